@@ -1,0 +1,1 @@
+//! The SMS codecs: bytes in, types out.

@@ -1,0 +1,1 @@
+//! What the daemon needs from the system around it.

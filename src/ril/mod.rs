@@ -1,0 +1,1 @@
+//! The rild socket protocol.
