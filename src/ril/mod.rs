@@ -1,1 +1,34 @@
-//! The rild socket protocol.
+//! The rild socket protocol of Android 2.3 to 7.1, in both directions.
+//!
+//! A client sends [`Request`]s and hears [`Response`]s. [`Client`] holds the rules of a session
+//! and does no I/O; [`Connection`] puts it on a non-blocking socket. [`server`] is what the
+//! simulated modem and the shim's bridge need to play rild.
+//!
+//! PDUs are bytes in all of these types. They are hex only on the wire.
+
+mod cdma;
+mod client;
+mod connection;
+mod error;
+mod frame;
+mod parcel;
+mod reply;
+mod request;
+mod response;
+pub mod server;
+mod state;
+mod unsolicited;
+
+pub use cdma::CdmaMessage;
+pub use client::{Client, Event, SendError};
+pub use connection::Connection;
+pub use error::{RadioError, WireError};
+pub use frame::{Deframer, MAX_BODY};
+pub use reply::{Reply, SimIoResult, SmsResult};
+pub use request::{
+    BadRequest, BroadcastRange, GsmMessage, ImsMessage, Request, RequestKind, Serial, SimIo,
+    SimStatus,
+};
+pub use response::Response;
+pub use state::{Family, ImsRegistration, RadioState, RadioTechnology, Registration};
+pub use unsolicited::Unsolicited;
