@@ -1,0 +1,230 @@
+//! The back end for Android: AOSP's `binder`, which wraps libbinder_ndk.
+
+use std::any::TypeId;
+use std::ffi::CStr;
+use std::io::Write;
+use std::marker::PhantomData;
+use std::os::fd::OwnedFd;
+use std::sync::Mutex;
+
+use ::binder::binder_impl::{self, AssociateClass, BorrowedParcel, IBinderInternal};
+use ::binder::binder_impl::{InterfaceClass, Remotable};
+use ::binder::{DeathRecipient, IBinder, ParcelFileDescriptor};
+use ::binder::{ProcessState, StatusCode, ThreadState};
+
+use super::error;
+use super::parcel::{duplicate, words};
+use super::reader::Source;
+use super::{Audience, Binder, Caller, Endpoint, Error, Interface, Parcel, Piece, Reader};
+use super::{Result, Service};
+use crate::service::lock;
+
+pub(super) type Handle = ::binder::SpIBinder;
+
+fn failure(status: StatusCode) -> Error {
+    match status {
+        StatusCode::DEAD_OBJECT => Error::Dead,
+        StatusCode::UNKNOWN_TRANSACTION => Error::UnknownMethod,
+        other => Error::Transport(format!("binder failed: {other:?}")),
+    }
+}
+
+/// A parcel that has come in.
+struct Incoming<'a, 'p>(&'a BorrowedParcel<'p>);
+
+impl Incoming<'_, '_> {
+    fn go_back_to(&self, position: i32) {
+        // SAFETY: the parcel has been at this position, so it lies within the data.
+        let _ = unsafe { self.0.set_data_position(position) };
+    }
+}
+
+impl Source for Incoming<'_, '_> {
+    fn word(&mut self) -> Result<i32> {
+        self.0.read().map_err(|_| Error::CUT_SHORT)
+    }
+
+    fn binder(&mut self) -> Result<Option<Binder>> {
+        Ok(self.0.read::<Option<Handle>>().map_err(|_| Error::NOT_A_BINDER)?.map(Binder))
+    }
+
+    fn file(&mut self) -> Result<Option<OwnedFd>> {
+        let file = self.0.read::<Option<ParcelFileDescriptor>>().map_err(|_| Error::NOT_A_FILE)?;
+        Ok(file.map(OwnedFd::from))
+    }
+
+    fn remaining(&self) -> usize {
+        self.0.get_data_size().saturating_sub(self.0.get_data_position()).try_into().unwrap_or(0)
+    }
+
+    fn binder_if_next(&mut self) -> Option<Option<Binder>> {
+        // libbinder will not read an object as data, which is how one is found.
+        let start = self.0.get_data_position();
+        let is_object = self.0.read::<i32>() == Err(StatusCode::PERMISSION_DENIED);
+        self.go_back_to(start);
+        if is_object {
+            if let Ok(binder) = self.binder() {
+                return Some(binder);
+            }
+            self.go_back_to(start);
+        }
+        None
+    }
+}
+
+fn write(out: &mut BorrowedParcel<'_>, parcel: &Parcel) -> Result<()> {
+    for piece in parcel.pieces() {
+        match piece {
+            Piece::Bytes(bytes) => words(bytes).try_for_each(|word| out.write(&word)),
+            Piece::Binder(binder) => out.write(&binder.as_ref().map(|binder| binder.0.clone())),
+            Piece::File(file) => {
+                let file = file.as_deref().map(duplicate).transpose()?;
+                out.write(&file.map(ParcelFileDescriptor::new))
+            }
+        }
+        .map_err(failure)?;
+    }
+    Ok(())
+}
+
+/// An NDK class, which lives as long as the process.
+struct Class(InterfaceClass);
+
+// SAFETY: a class is not changed once it is defined, and libbinder_ndk shares it between threads.
+unsafe impl Send for Class {}
+
+/// A [`Service`] as `binder` wants it.
+struct Object<I>(Box<dyn Service>, PhantomData<fn() -> I>);
+
+impl<I: Interface> Remotable for Object<I> {
+    fn get_descriptor() -> &'static str {
+        I::DESCRIPTOR
+    }
+
+    fn on_transact(
+        &self,
+        code: u32,
+        data: &BorrowedParcel<'_>,
+        reply: &mut BorrowedParcel<'_>,
+    ) -> std::result::Result<(), StatusCode> {
+        let answer = error::answer(&*self.0, caller(), code, &mut Reader::new(&mut Incoming(data)));
+        write(reply, &answer.ok_or(StatusCode::UNKNOWN_TRANSACTION)?)
+            .map_err(|_| StatusCode::FAILED_TRANSACTION)
+    }
+
+    fn on_dump(&self, out: &mut dyn Write, args: &[&CStr]) -> std::result::Result<(), StatusCode> {
+        let args: Vec<_> = args.iter().map(|arg| arg.to_string_lossy().into_owned()).collect();
+        self.0.dump(caller(), &args, out).map_err(|_| StatusCode::UNKNOWN_ERROR)
+    }
+
+    fn get_class() -> InterfaceClass {
+        // The NDK wants one class for each interface. A static in a generic function is shared
+        // by all its instances, hence the list.
+        static CLASSES: Mutex<Vec<(TypeId, Class)>> = Mutex::new(Vec::new());
+        let mut classes = lock(&CLASSES);
+        if let Some((_, class)) = classes.iter().find(|(id, _)| *id == TypeId::of::<I>()) {
+            return class.0;
+        }
+        let class = InterfaceClass::new::<binder_impl::Binder<Self>>();
+        classes.push((TypeId::of::<I>(), Class(class)));
+        class
+    }
+}
+
+fn caller() -> Caller {
+    Caller { uid: ThreadState::get_calling_uid(), pid: ThreadState::get_calling_pid() }
+}
+
+pub(super) fn serve<I: Interface>(service: Box<dyn Service>) -> Handle {
+    ::binder::Interface::as_binder(&binder_impl::Binder::new(Object::<I>(service, PhantomData)))
+}
+
+fn transact<I: Interface>(
+    target: &Handle,
+    code: u32,
+    data: &Parcel,
+    flags: u32,
+) -> Result<binder_impl::Parcel> {
+    // The NDK calls only a binder that has a class. The first time, it asks the object its name.
+    let mut target = target.clone();
+    let associated = match target.get_class() {
+        Some(class) => class.get_descriptor() == I::DESCRIPTOR,
+        None => target.associate_class(Object::<I>::get_class()),
+    };
+    if !associated {
+        target.ping_binder().map_err(failure)?;
+        return Err(Error::Transport(format!("the binder is not an {}", I::DESCRIPTOR)));
+    }
+    let mut request = target.prepare_transact().map_err(failure)?;
+    write(&mut request.borrowed(), data)?;
+    target.submit_transact(code, request, flags).map_err(failure)
+}
+
+pub(super) fn call<I: Interface, T>(
+    target: &Handle,
+    code: u32,
+    data: &Parcel,
+    read: impl FnOnce(&mut Reader<'_>) -> Result<T>,
+) -> Result<T> {
+    let reply = transact::<I>(target, code, data, 0)?;
+    read(&mut Reader::new(&mut Incoming(reply.borrowed_ref())))
+}
+
+pub(super) fn notify<I: Interface>(target: &Handle, code: u32, data: &Parcel) -> Result<()> {
+    transact::<I>(target, code, data, binder_impl::FLAG_ONEWAY).map(drop)
+}
+
+pub(super) fn dump(target: &Handle, out: OwnedFd, args: &[&str]) -> Result<()> {
+    // The library would panic.
+    if args.iter().any(|arg| arg.contains('\0')) {
+        return Err(Error::illegal_argument("a dump argument holds a NUL"));
+    }
+    target.clone().dump(&out, args).map_err(failure)
+}
+
+/// Deleting a recipient unlinks it. The proxy is kept because its end would do the same.
+pub(super) struct Link {
+    _recipient: DeathRecipient,
+    _target: Handle,
+}
+
+pub(super) fn link_to_death(target: &Handle, run: Box<dyn Fn() + Send + Sync>) -> Result<Link> {
+    let (mut target, mut recipient) = (target.clone(), DeathRecipient::new(run));
+    target.link_to_death(&mut recipient).map_err(failure)?;
+    Ok(Link { _recipient: recipient, _target: target })
+}
+
+/// Starts the binder threads, unless the process has them already, as one with Java does.
+fn open_driver(endpoint: &Endpoint) -> Result<()> {
+    if *endpoint != Endpoint::Kernel(None) {
+        return Err(Error::Transport("on Android the only endpoint is `binder:`".into()));
+    }
+    ProcessState::start_thread_pool();
+    Ok(())
+}
+
+pub(super) struct Connection;
+
+impl Connection {
+    pub(super) fn open(endpoint: &Endpoint) -> Result<Self> {
+        open_driver(endpoint).map(|()| Self)
+    }
+
+    pub(super) fn service(&self, name: &str) -> Result<Option<Handle>> {
+        Ok(::binder::check_service(name))
+    }
+}
+
+pub(super) struct Listener;
+
+impl Listener {
+    pub(super) fn bind(endpoint: &Endpoint, _: Audience) -> Result<Self> {
+        open_driver(endpoint).map(|()| Self)
+    }
+
+    pub(super) fn publish(&mut self, services: &[(&str, Binder)]) -> Result<()> {
+        services.iter().try_for_each(|(name, binder)| {
+            ::binder::add_service(name, binder.0.clone()).map_err(failure)
+        })
+    }
+}

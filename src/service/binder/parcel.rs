@@ -1,0 +1,240 @@
+//! A parcel that is being written, held apart from either binder library.
+
+use std::os::fd::OwnedFd;
+use std::sync::Arc;
+
+use super::reader::Source;
+use super::{Binder, Error, Reader, Result};
+
+/// The length that stands for null.
+const NULL: i32 = -1;
+
+/// The arguments of a call or a reply, without the interface token.
+#[derive(Clone, Debug, Default)]
+pub struct Parcel(Vec<Piece>);
+
+/// A stretch of a [`Parcel`].
+#[derive(Clone, Debug)]
+pub enum Piece {
+    /// Plain data, a whole number of 32-bit words.
+    Bytes(Vec<u8>),
+    /// A binder, or null.
+    Binder(Option<Binder>),
+    /// The body of a `ParcelFileDescriptor` with the flag before it, or null.
+    File(Option<Arc<OwnedFd>>),
+}
+
+impl Parcel {
+    /// An empty parcel.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The start of a reply that carries no exception.
+    pub fn reply() -> Self {
+        Self::new().with(|reply| reply.i32(0))
+    }
+
+    /// This parcel after `write` has added to it.
+    pub fn with(mut self, write: impl FnOnce(&mut Self) -> &mut Self) -> Self {
+        write(&mut self);
+        self
+    }
+
+    /// What has been written, in order.
+    pub fn pieces(&self) -> &[Piece] {
+        &self.0
+    }
+
+    /// The size of the plain data, in bytes.
+    pub fn data_size(&self) -> usize {
+        self.0.iter().map(Piece::data_size).sum()
+    }
+
+    /// Reads the parcel from its start.
+    pub fn read<T>(&self, read: impl FnOnce(&mut Reader<'_>) -> T) -> T {
+        read(&mut Reader::new(&mut Cursor { pieces: &self.0, offset: 0, left: self.data_size() }))
+    }
+
+    /// Adds bytes as they are, padded to a whole word.
+    pub fn raw(&mut self, bytes: &[u8]) -> &mut Self {
+        if !matches!(self.0.last(), Some(Piece::Bytes(_))) {
+            self.0.push(Piece::Bytes(Vec::new()));
+        }
+        if let Some(Piece::Bytes(data)) = self.0.last_mut() {
+            data.extend_from_slice(bytes);
+            data.resize(data.len().next_multiple_of(4), 0);
+        }
+        self
+    }
+
+    /// Adds all of `other`.
+    pub fn append(&mut self, other: &Self) -> &mut Self {
+        for piece in &other.0 {
+            match piece {
+                Piece::Bytes(bytes) => _ = self.raw(bytes),
+                object => self.0.push(object.clone()),
+            }
+        }
+        self
+    }
+
+    /// Adds an `int`.
+    pub fn i32(&mut self, value: i32) -> &mut Self {
+        self.raw(&value.to_le_bytes())
+    }
+
+    /// Adds a `long`.
+    pub fn i64(&mut self, value: i64) -> &mut Self {
+        self.raw(&value.to_le_bytes())
+    }
+
+    /// Adds a `boolean`.
+    pub fn bool(&mut self, value: bool) -> &mut Self {
+        self.i32(value.into())
+    }
+
+    /// Adds the length of a list or array, or the mark of a null one.
+    pub fn length(&mut self, length: Option<usize>) -> &mut Self {
+        // Anything that long is too large for binder, and the call fails.
+        self.i32(length.map_or(NULL, |length| length.try_into().unwrap_or(i32::MAX)))
+    }
+
+    /// Adds a `String` from its UTF-16 units, which need not be well formed.
+    pub fn utf16(&mut self, units: Option<&[u16]>) -> &mut Self {
+        self.length(units.map(<[u16]>::len));
+        let Some(units) = units else { return self };
+        self.raw(&units.iter().chain(&[0]).flat_map(|unit| unit.to_le_bytes()).collect::<Vec<_>>())
+    }
+
+    /// Adds a `String` that may be null.
+    pub fn string(&mut self, text: Option<&str>) -> &mut Self {
+        self.utf16(text.map(|text| text.encode_utf16().collect::<Vec<_>>()).as_deref())
+    }
+
+    /// Adds a `String`.
+    pub fn str(&mut self, text: &str) -> &mut Self {
+        self.string(Some(text))
+    }
+
+    /// Adds a string as `writeString8` does.
+    pub fn string8(&mut self, text: Option<&str>) -> &mut Self {
+        self.length(text.map(str::len));
+        let Some(text) = text else { return self };
+        self.raw(&[text.as_bytes(), &[0]].concat())
+    }
+
+    /// Adds a `byte[]`.
+    pub fn bytes(&mut self, bytes: Option<&[u8]>) -> &mut Self {
+        self.length(bytes.map(<[u8]>::len)).raw(bytes.unwrap_or_default())
+    }
+
+    /// Adds a list, each member by `write`.
+    pub fn list<T>(
+        &mut self,
+        members: &[T],
+        mut write: impl for<'p> FnMut(&'p mut Self, &T) -> &'p mut Self,
+    ) -> &mut Self {
+        members.iter().fold(self.length(Some(members.len())), &mut write)
+    }
+
+    /// Adds an `IBinder` or an interface.
+    pub fn binder(&mut self, binder: Option<&Binder>) -> &mut Self {
+        self.0.push(Piece::Binder(binder.cloned()));
+        self
+    }
+
+    /// Adds a `PendingIntent`: a flag, then its `IIntentSender`.
+    pub fn pending_intent(&mut self, sender: Option<&Binder>) -> &mut Self {
+        match sender {
+            Some(_) => self.i32(1).binder(sender),
+            None => self.i32(0),
+        }
+    }
+
+    /// Adds a `ParcelFileDescriptor`. Only the kernel driver carries these.
+    pub fn file(&mut self, file: Option<OwnedFd>) -> &mut Self {
+        self.0.push(Piece::File(file.map(Arc::new)));
+        self
+    }
+}
+
+impl Piece {
+    fn data_size(&self) -> usize {
+        match self {
+            Self::Bytes(bytes) => bytes.len(),
+            Self::Binder(_) | Self::File(_) => 0,
+        }
+    }
+}
+
+/// The words of a [`Piece::Bytes`].
+pub(super) fn words(bytes: &[u8]) -> impl Iterator<Item = i32> + '_ {
+    bytes.chunks_exact(4).filter_map(|word| word.try_into().ok()).map(i32::from_le_bytes)
+}
+
+/// A place in a [`Parcel`].
+struct Cursor<'a> {
+    pieces: &'a [Piece],
+    /// How much of the first piece has been read.
+    offset: usize,
+    /// How much plain data has not.
+    left: usize,
+}
+
+impl<'a> Cursor<'a> {
+    /// The piece that the next read comes from.
+    fn current(&mut self) -> Option<&'a Piece> {
+        while let [Piece::Bytes(bytes), rest @ ..] = self.pieces {
+            if self.offset < bytes.len() {
+                break;
+            }
+            (self.pieces, self.offset) = (rest, 0);
+        }
+        self.pieces.first()
+    }
+
+    fn take_object(&mut self) -> Option<&'a Piece> {
+        let object = self.current().filter(|piece| !matches!(piece, Piece::Bytes(_)))?;
+        self.pieces = self.pieces.get(1..)?;
+        Some(object)
+    }
+}
+
+impl Source for Cursor<'_> {
+    fn word(&mut self) -> Result<i32> {
+        let Some(Piece::Bytes(bytes)) = self.current() else { return Err(Error::CUT_SHORT) };
+        let word = bytes.get(self.offset..).and_then(|rest| words(rest).next());
+        self.offset += 4;
+        self.left = self.left.saturating_sub(4);
+        word.ok_or(Error::CUT_SHORT)
+    }
+
+    fn binder(&mut self) -> Result<Option<Binder>> {
+        match self.take_object() {
+            Some(Piece::Binder(binder)) => Ok(binder.clone()),
+            _ => Err(Error::NOT_A_BINDER),
+        }
+    }
+
+    fn file(&mut self) -> Result<Option<OwnedFd>> {
+        match self.take_object() {
+            Some(Piece::File(file)) => file.as_deref().map(duplicate).transpose(),
+            _ => Err(Error::NOT_A_FILE),
+        }
+    }
+
+    fn remaining(&self) -> usize {
+        // An object takes room in a real parcel too.
+        self.left + 4 * self.pieces.iter().filter(|p| !matches!(p, Piece::Bytes(_))).count()
+    }
+
+    fn binder_if_next(&mut self) -> Option<Option<Binder>> {
+        matches!(self.current()?, Piece::Binder(_)).then(|| self.binder().ok().flatten())
+    }
+}
+
+/// A second descriptor for the same file, for a library that closes what it is given.
+pub(super) fn duplicate(file: &OwnedFd) -> Result<OwnedFd> {
+    file.try_clone().map_err(|error| Error::Transport(format!("cannot pass a file: {error}")))
+}
