@@ -1,1 +1,3 @@
 //! The commands of `ismsd` and `smsctl`.
+
+pub mod printable;
