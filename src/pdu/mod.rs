@@ -14,3 +14,5 @@ pub use language::{Language, Languages, UnknownLanguage};
 pub use number::{redact, Number, NumberError};
 pub use text::Text;
 pub use timestamp::Timestamp;
+
+pub mod wap;
