@@ -1,0 +1,6 @@
+//! The rild protocol, WAP, and the simulated modem.
+
+mod connection;
+mod frames;
+mod support;
+mod wap;
