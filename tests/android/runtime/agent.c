@@ -1,0 +1,77 @@
+/*
+ * A JVMTI agent that lets HotSpot call Android's @CriticalNative methods.
+ *
+ * Those take no JNIEnv and no class, and HotSpot passes both, so each is bound to a forwarder
+ * that drops them. critical.inc, which `prepare` lists from the jar, has a CRITICAL line for each.
+ */
+#include <errno.h>
+#include <jvmti.h>
+#include <string.h>
+#include <sys/statvfs.h>
+
+/* In the x86-64 System V convention this is returned in rax and xmm0, so it carries any result. */
+struct result {
+    long integer;
+    double floating;
+};
+typedef struct result (*critical_native)(long, long, double);
+
+#define CRITICAL(class, method)                                                                  \
+    static void *real_##class##_##method;                                                        \
+    static struct result forward_##class##_##method(JNIEnv *env, jclass owner, long a, long b,   \
+                                                    double c) {                                  \
+        (void)env, (void)owner;                                                                  \
+        return ((critical_native)real_##class##_##method)(a, b, c);                              \
+    }
+#include "critical.inc"
+#undef CRITICAL
+
+static const struct {
+    const char *class, *method;
+    void **real, *forwarder;
+} criticals[] = {
+#define CRITICAL(class, method) \
+    {"Landroid/os/" #class ";", #method, &real_##class##_##method, forward_##class##_##method},
+#include "critical.inc"
+};
+
+static void JNICALL on_bind(jvmtiEnv *jvmti, JNIEnv *env, jthread thread, jmethodID method,
+                            void *address, void **bound) {
+    (void)thread;
+    char *name = NULL, *signature = NULL;
+    jclass class;
+    /* Without an environment the JVM is still binding its own methods. */
+    if (env && !(*jvmti)->GetMethodName(jvmti, method, &name, NULL, NULL) &&
+        !(*jvmti)->GetMethodDeclaringClass(jvmti, method, &class) &&
+        !(*jvmti)->GetClassSignature(jvmti, class, &signature, NULL)) {
+        for (size_t i = 0; i < sizeof criticals / sizeof *criticals; i++) {
+            if (!strcmp(criticals[i].class, signature) && !strcmp(criticals[i].method, name)) {
+                *criticals[i].real = address;
+                *bound = criticals[i].forwarder;
+            }
+        }
+    }
+    (*jvmti)->Deallocate(jvmti, (unsigned char *)name);
+    (*jvmti)->Deallocate(jvmti, (unsigned char *)signature);
+}
+
+/* ART's libcore would fill all of these. The XML parser and the component factory need three. */
+JNIEXPORT void JNICALL Java_android_system_OsConstants_initConstants(JNIEnv *env, jclass class) {
+#define FILL(name) \
+    (*env)->SetStaticIntField(env, class, (*env)->GetStaticFieldID(env, class, #name, "I"), name)
+    FILL(EINVAL);
+    FILL(ENOENT);
+    FILL(ST_RDONLY);
+}
+
+JNIEXPORT jint JNICALL Agent_OnLoad(JavaVM *vm, char *options, void *reserved) {
+    (void)options, (void)reserved;
+    jvmtiEnv *jvmti;
+    jvmtiCapabilities capabilities = {.can_generate_native_method_bind_events = 1};
+    jvmtiEventCallbacks callbacks = {.NativeMethodBind = on_bind};
+    return (*vm)->GetEnv(vm, (void **)&jvmti, JVMTI_VERSION_1_2) ||
+           (*jvmti)->AddCapabilities(jvmti, &capabilities) ||
+           (*jvmti)->SetEventCallbacks(jvmti, &callbacks, sizeof callbacks) ||
+           (*jvmti)->SetEventNotificationMode(jvmti, JVMTI_ENABLE, JVMTI_EVENT_NATIVE_METHOD_BIND,
+                                              NULL);
+}

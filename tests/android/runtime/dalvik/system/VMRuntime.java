@@ -1,0 +1,25 @@
+package dalvik.system;
+
+import java.lang.reflect.Array;
+
+/** Stands in for ART's, whose methods are native to ART. */
+public final class VMRuntime {
+    public static final int SDK_VERSION_CUR_DEVELOPMENT = 10000;
+    private static final VMRuntime INSTANCE = new VMRuntime();
+
+    public static VMRuntime getRuntime() {
+        return INSTANCE;
+    }
+
+    public boolean is64Bit() {
+        return true;
+    }
+
+    public int getTargetSdkVersion() {
+        return 35;
+    }
+
+    public Object newUnpaddedArray(Class<?> type, int length) {
+        return Array.newInstance(type, length);
+    }
+}

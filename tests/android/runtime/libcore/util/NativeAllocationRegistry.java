@@ -1,0 +1,23 @@
+package libcore.util;
+
+import java.lang.ref.Cleaner;
+
+/** Stands in for ART's, which needs {@code sun.misc.Cleaner}. */
+public class NativeAllocationRegistry {
+    private static final Cleaner CLEANER = Cleaner.create();
+    private final long freeFunction;
+
+    public NativeAllocationRegistry(ClassLoader loader, long freeFunction, long size) {
+        this.freeFunction = freeFunction;
+    }
+
+    public static NativeAllocationRegistry createMalloced(ClassLoader loader, long freeFunction) {
+        return new NativeAllocationRegistry(loader, freeFunction, 0);
+    }
+
+    public Runnable registerNativeAllocation(Object owner, long pointer) {
+        return CLEANER.register(owner, () -> applyFreeFunction(freeFunction, pointer))::clean;
+    }
+
+    public static native void applyFreeFunction(long freeFunction, long pointer);
+}

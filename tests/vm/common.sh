@@ -1,0 +1,46 @@
+# shellcheck shell=bash
+# Shared by the scripts of tests/vm and tests/android.
+
+repo=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+target=$(realpath -m "${CARGO_TARGET_DIR:-$repo/target}")
+
+# The exit status of a script that lacks a tool.
+readonly missing_tool=77
+
+# need PACKAGE...: installs Debian packages, or exits with $missing_tool.
+need() {
+    if [ "$(uname -sm)" != "Linux x86_64" ]; then
+        echo "$0: needs Linux on x86-64" >&2
+        exit $missing_tool
+    fi
+    "$repo/scripts/need" "$@" || exit $missing_tool
+}
+
+# stale OUTPUT INPUT...: whether OUTPUT is missing or older than something under the inputs.
+stale() {
+    local output=$1
+    shift
+    [ ! -e "$output" ] || [ -n "$(find "$@" -newer "$output" -print -quit)" ]
+}
+
+# lock DIRECTORY: makes the directory and keeps other runs out of it until this script ends.
+lock() {
+    mkdir -p "$1"
+    exec 9>"$1/.lock"
+    flock 9
+}
+
+# prepare_or_skip COMMAND...: runs a preparing step. A missing tool is a skip, but in CI a failure.
+prepare_or_skip() {
+    local status=0
+    "$@" || status=$?
+    [ $status != 0 ] || return 0
+    if [ $status = $missing_tool ] && [ -z "${CI:-}" ]; then
+        echo "skipped: $0, for want of a tool (see above)"
+        echo "0 passed, 0 failed"
+        exit 0
+    fi
+    echo "FAILED: $*"
+    echo "0 passed, 1 failed"
+    exit 1
+}
