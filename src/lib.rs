@@ -2,6 +2,12 @@
 
 pub mod cli;
 
+pub mod daemon;
+
+pub mod dispatch;
+
+pub mod ids;
+
 pub mod modem;
 
 pub mod pdu;
@@ -11,3 +17,7 @@ pub mod platform;
 pub mod ril;
 
 pub mod service;
+
+pub mod store;
+
+pub mod time;

@@ -1,0 +1,24 @@
+//! The send and receive state machines. They do no I/O, and time is an argument.
+#![allow(dead_code)]
+
+mod event;
+mod io;
+mod limits;
+mod outgoing;
+mod received;
+mod record;
+mod result;
+mod status;
+mod task;
+mod tracker;
+
+pub use event::{Answer, CarrierAnswer, Event};
+pub use io::{Input, Output, RadioFailure, Ticket};
+pub use limits::Limits;
+pub use outgoing::{Content, Options, Outgoing, Paging, Premium, Record, Route, Terms};
+pub use received::{Body, InboundResult, Received};
+pub use record::{Accepted, Arrival, Change, Commit, Phase, References, Saved, Seen, Stored, Wait};
+pub use result::{Refusal, ResultCode};
+pub use status::{Counters, SimStatus, Status};
+pub use task::{Delivery, Finish, Outcome, PartResult, Question, Report, Task};
+pub use tracker::{Ending, SmsTracker, Stage};

@@ -1,0 +1,117 @@
+//! The life of one outgoing part.
+
+use super::{Outcome, ResultCode, Route};
+use crate::pdu::Format;
+
+/// Android's budget: four attempts in all.
+const MAX_RETRIES: u8 = 3;
+
+/// Follows one part from acceptance until its sent intent has been fired.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SmsTracker {
+    /// How far it has come.
+    pub stage: Stage,
+    /// The format of the latest attempt.
+    pub format: Format,
+    /// The TP-MR or CDMA message id of the latest attempt; the modem's word overrides ours.
+    pub reference: Option<u16>,
+    /// How often it has been repeated.
+    pub retries: u8,
+    /// The ImsService was tried.
+    pub used_ims_service: bool,
+    /// IMS gave it up, so it stays with the modem.
+    pub fell_back: bool,
+}
+
+/// How far a part has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    /// It has not been sent, and may be.
+    Waiting,
+    /// The modem may have it. Found like this after a crash, it must not be sent again.
+    Given,
+    /// It has its result, which the platform has yet to fire.
+    Done(Ending),
+    /// The platform has fired its result.
+    Fired(Ending),
+}
+
+/// A part's result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ending {
+    /// The result code.
+    pub code: ResultCode,
+    /// The network's cause.
+    pub error_code: Option<i32>,
+    /// It may have been sent all the same.
+    pub unknown: bool,
+}
+
+impl Ending {
+    /// Given out, and never answered. Not `NO_SERVICE`, on which Messaging would send it again.
+    pub(super) const UNKNOWN: Self =
+        Self { code: ResultCode::GENERIC_FAILURE, error_code: None, unknown: true };
+}
+
+impl From<ResultCode> for Ending {
+    fn from(code: ResultCode) -> Self {
+        Self { code, error_code: None, unknown: false }
+    }
+}
+
+impl SmsTracker {
+    pub(super) fn new(format: Format) -> Self {
+        Self {
+            stage: Stage::Waiting,
+            format,
+            reference: None,
+            retries: 0,
+            used_ims_service: false,
+            fell_back: false,
+        }
+    }
+
+    pub(super) fn ending(&self) -> Option<Ending> {
+        match self.stage {
+            Stage::Waiting | Stage::Given => None,
+            Stage::Done(ending) | Stage::Fired(ending) => Some(ending),
+        }
+    }
+
+    /// The result, while it has yet to be fired.
+    pub(super) fn unfired(&self) -> Option<Outcome> {
+        let Stage::Done(Ending { code, error_code, unknown }) = self.stage else { return None };
+        Some(Outcome { code, format: self.format, ims: self.used_ims_service, error_code, unknown })
+    }
+
+    /// The reference to repeat in a retry (TS 23.040 9.2.3.6). One of another format is no use.
+    pub(super) fn reference_in(&self, format: Format) -> Option<u16> {
+        self.reference.filter(|_| self.format == format)
+    }
+
+    pub(super) fn give(&mut self, route: Route, reference: u16) {
+        self.stage = Stage::Given;
+        self.format = route.format;
+        self.reference = Some(reference);
+        self.used_ims_service |= route.ims_service;
+    }
+
+    /// Takes the reference from the modem's reply, unless it is a stand-in for none.
+    pub(super) fn take_reference(&mut self, reported: i32) {
+        let reference = match self.format {
+            // Cuttlefish's modem counts past 255, but a status report has one octet.
+            Format::Gsm => (reported >= 0).then_some((reported & 0xFF) as u16),
+            Format::Cdma => u16::try_from(reported).ok().filter(|id| *id != 0),
+        };
+        self.reference = reference.or(self.reference);
+    }
+
+    pub(super) fn on_last_attempt(&self) -> bool {
+        self.retries >= MAX_RETRIES
+    }
+
+    pub(super) fn retry(&mut self) {
+        self.stage = Stage::Waiting;
+        self.retries = self.retries.saturating_add(1);
+    }
+}

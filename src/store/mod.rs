@@ -1,0 +1,131 @@
+//! The dispatcher's state on disk, in SQLite.
+
+mod column;
+mod database;
+mod error;
+mod read;
+mod write;
+
+use std::fs::{DirBuilder, File};
+use std::os::unix::fs::DirBuilderExt;
+use std::path::{Path, PathBuf};
+
+use nix::errno::Errno;
+use nix::fcntl::{Flock, FlockArg};
+use rusqlite::{ffi, Connection};
+
+pub use database::{open, set_aside};
+pub use error::{is_damage, Error};
+
+use crate::dispatch::{Change, Commit, Saved, Stored};
+
+/// The database's name in the state directory.
+pub const FILE_NAME: &str = "ismsd.db";
+
+/// A released step never changes; a new format adds one.
+const MIGRATIONS: &[&str] = &[include_str!("v1.sql")];
+
+/// Android's threshold for "storage full".
+const MIN_FREE_BYTES: u128 = 1 << 20;
+
+/// The state directory, locked, and the dispatcher's database in it.
+pub struct Store {
+    path: PathBuf,
+    /// Absent while there is no room to create the database.
+    db: Option<Connection>,
+    /// Whether SQLite is set to sync each commit.
+    syncing: bool,
+    directory: Flock<File>,
+}
+
+impl Store {
+    /// Locks `directory`, making it if need be, and reads the state in it.
+    pub fn open(directory: &Path) -> Result<(Self, Saved), Error> {
+        let path = directory.join(FILE_NAME);
+        let directory = lock(directory)?;
+        let mut store = Self { path, db: None, syncing: true, directory };
+        let db = match open(&store.path, MIGRATIONS) {
+            Ok(db) => db,
+            // Only creating it needs room. A later format must not take a failed migration for this.
+            Err(error) if error.is_full() => {
+                log::warn!("{error}; trying again when there is something to write");
+                return Ok((store, Saved::default()));
+            }
+            Err(error) => return Err(error),
+        };
+        match read::load(&db) {
+            Ok(saved) => {
+                store.db = Some(db);
+                Ok((store, saved))
+            }
+            Err(damage) if is_damage(&damage) => {
+                let saved = read::salvage(&db);
+                set_aside(&store.path, Some(db), &damage)?;
+                let changes = saved.arrivals.values().cloned().map(Change::Arrival).collect();
+                store.commit(&Commit { replace: true, sync: true, changes });
+                Ok((store, saved))
+            }
+            Err(cause) => Err(Error::sqlite(&store.path)(cause)),
+        }
+    }
+
+    /// Makes a commit. A failure is logged; the dispatcher knows what to do about it.
+    pub fn commit(&mut self, commit: &Commit) -> Stored {
+        let Err(error) = self.try_commit(commit) else { return Stored::Yes };
+        log::warn!("{error}");
+        let Error::Sqlite { cause, .. } = error else { return Stored::No };
+        if is_damage(&cause) {
+            // The next commit replaces everything, and so fills a new database.
+            if let Err(error) = set_aside(&self.path, self.db.take(), &cause) {
+                log::error!("{error}");
+            }
+        }
+        match cause.sqlite_error().map(|failure| failure.extended_code) {
+            Some(ffi::SQLITE_IOERR_FSYNC) => Stored::InDoubt,
+            _ => Stored::No,
+        }
+    }
+
+    /// Empties SQLite's log, which keeps old copies of rows that have been deleted.
+    pub fn scrub(&mut self) {
+        let Some(db) = &self.db else { return };
+        if let Err(cause) = db.pragma_update(None, "wal_checkpoint", "TRUNCATE") {
+            log::warn!("{}", Error::sqlite(&self.path)(cause));
+        }
+    }
+
+    /// Whether under 1 MB of the file system is free.
+    pub fn is_low_on_space(&self) -> bool {
+        nix::sys::statvfs::fstatvfs(&*self.directory).is_ok_and(|fs| {
+            u128::from(fs.blocks_available()) * u128::from(fs.fragment_size()) < MIN_FREE_BYTES
+        })
+    }
+
+    fn try_commit(&mut self, commit: &Commit) -> Result<(), Error> {
+        let db = match &self.db {
+            Some(db) => db,
+            None => {
+                self.syncing = true;
+                self.db.insert(open(&self.path, MIGRATIONS)?)
+            }
+        };
+        let sqlite = Error::sqlite(&self.path);
+        if commit.sync != self.syncing {
+            // NORMAL still syncs around a checkpoint, so a power cut cannot damage the file.
+            let level = if commit.sync { "FULL" } else { "NORMAL" };
+            db.pragma_update(None, "synchronous", level).map_err(&sqlite)?;
+            self.syncing = commit.sync;
+        }
+        write::commit(db, commit).map_err(sqlite)
+    }
+}
+
+fn lock(path: &Path) -> Result<Flock<File>, Error> {
+    DirBuilder::new().recursive(true).mode(0o700).create(path).map_err(Error::io(path))?;
+    // The directory itself is locked, as that needs no room and leaves no file to go stale.
+    let directory = File::open(path).map_err(Error::io(path))?;
+    Flock::lock(directory, FlockArg::LockExclusiveNonblock).map_err(|(_, errno)| match errno {
+        Errno::EWOULDBLOCK => Error::InUse(path.to_owned()),
+        errno => Error::io(path)(errno.into()),
+    })
+}
