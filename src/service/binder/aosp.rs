@@ -19,7 +19,8 @@ use super::{Audience, Binder, Caller, Endpoint, Error, Interface, Parcel, Piece,
 use super::{Result, Service};
 use crate::service::lock;
 
-pub(super) type Handle = ::binder::SpIBinder;
+/// The library's own reference to a binder.
+pub type Handle = ::binder::SpIBinder;
 
 fn failure(status: StatusCode) -> Error {
     match status {
@@ -108,8 +109,11 @@ impl<I: Interface> Remotable for Object<I> {
         reply: &mut BorrowedParcel<'_>,
     ) -> std::result::Result<(), StatusCode> {
         let answer = error::answer(&*self.0, caller(), code, &mut Reader::new(&mut Incoming(data)));
-        write(reply, &answer.ok_or(StatusCode::UNKNOWN_TRANSACTION)?)
-            .map_err(|_| StatusCode::FAILED_TRANSACTION)
+        match answer {
+            Ok(answer) => write(reply, &answer).map_err(|_| StatusCode::FAILED_TRANSACTION),
+            Err(error::NoReply::Unknown) => Err(StatusCode::UNKNOWN_TRANSACTION),
+            Err(error::NoReply::Failed) => Err(StatusCode::FAILED_TRANSACTION),
+        }
     }
 
     fn on_dump(&self, out: &mut dyn Write, args: &[&CStr]) -> std::result::Result<(), StatusCode> {

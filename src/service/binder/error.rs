@@ -92,27 +92,36 @@ impl fmt::Display for Exception {
     }
 }
 
-/// Has `service` answer a call. `None` stands for binder's UNKNOWN_TRANSACTION.
+/// A call that gets one of binder's own statuses in place of a reply.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum NoReply {
+    /// UNKNOWN_TRANSACTION.
+    Unknown,
+    /// FAILED_TRANSACTION: to Java a RemoteException, which SmsManager turns into result 31.
+    Failed,
+}
+
+/// Has `service` answer a call.
 pub(super) fn answer(
     service: &dyn Service,
     caller: Caller,
     code: u32,
     data: &mut Reader<'_>,
-) -> Option<Parcel> {
+) -> std::result::Result<Parcel, NoReply> {
     let (exception, message) = match service.transact(caller, code, data) {
-        Ok(reply) => return Some(reply),
-        Err(Error::UnknownMethod) => return None,
+        Ok(reply) => return Ok(reply),
         Err(Error::Thrown(exception, message)) => (exception, message),
         Err(error @ Error::Malformed(_)) => (Exception::BAD_PARCELABLE, error.to_string()),
-        // A failure further on must not read as the death of this service.
+        Err(Error::UnknownMethod) => return Err(NoReply::Unknown),
         Err(error @ (Error::Dead | Error::Transport(_))) => {
-            (Exception::ILLEGAL_STATE, error.to_string())
+            log::warn!("call {code} from uid {} failed: {error}", caller.uid);
+            return Err(NoReply::Failed);
         }
     };
     let mut reply = Parcel::new();
     // The last word is the size of the stack trace.
     reply.i32(exception.0).str(&message).i32(0);
-    Some(reply)
+    Ok(reply)
 }
 
 /// Reads the status that opens a reply.
@@ -147,19 +156,19 @@ mod tests {
         }
     }
 
-    fn seen_by_the_caller(error: Error) -> Option<Error> {
+    fn seen_by_the_caller(error: Error) -> std::result::Result<Result<()>, NoReply> {
         let caller = Caller { uid: 0, pid: 0 };
         let reply = Parcel::new().read(|data| answer(&Fails(error), caller, 1, data))?;
-        reply.read(read_status).err()
+        Ok(reply.read(read_status))
     }
 
     #[test]
-    fn errors_become_exceptions() {
-        let class = |error| seen_by_the_caller(error).and_then(|seen| seen.exception());
-        assert_eq!(seen_by_the_caller(Error::security("no")), Some(Error::security("no")));
-        assert_eq!(class(Error::Malformed("cut short")), Some(Exception::BAD_PARCELABLE));
-        assert_eq!(class(Error::Dead), Some(Exception::ILLEGAL_STATE));
-        assert_eq!(seen_by_the_caller(Error::UnknownMethod), None);
+    fn errors_become_exceptions_or_statuses() {
+        let bad_parcel = Error::Thrown(Exception::BAD_PARCELABLE, "malformed parcel: x".into());
+        assert_eq!(seen_by_the_caller(Error::security("no")), Ok(Err(Error::security("no"))));
+        assert_eq!(seen_by_the_caller(Error::Malformed("x")), Ok(Err(bad_parcel)));
+        assert_eq!(seen_by_the_caller(Error::Dead), Err(NoReply::Failed));
+        assert_eq!(seen_by_the_caller(Error::UnknownMethod), Err(NoReply::Unknown));
     }
 
     #[test]

@@ -15,7 +15,8 @@ use super::{error, socket};
 use super::{Audience, Binder, Caller, Endpoint, Error, Interface, Parcel, Piece, Reader};
 use super::{Result, Service};
 
-pub(super) type Handle = rsbinder::SIBinder;
+/// The library's own reference to a binder.
+pub type Handle = rsbinder::SIBinder;
 
 /// How a binder starts in a kernel parcel: BINDER_TYPE_BINDER or BINDER_TYPE_HANDLE.
 const BINDER_TYPES: [[u8; 4]; 2] = [*b"sb*\x85", *b"sh*\x85"];
@@ -99,8 +100,11 @@ impl<I: Interface> rsbinder::Remotable for Object<I> {
             return Err(StatusCode::UnknownTransaction);
         }
         let answer = error::answer(&*self.0, caller(), code, &mut Reader::new(data));
-        write(reply, &answer.ok_or(StatusCode::UnknownTransaction)?)
-            .map_err(|_| StatusCode::FailedTransaction)
+        match answer {
+            Ok(answer) => write(reply, &answer).map_err(|_| StatusCode::FailedTransaction),
+            Err(error::NoReply::Unknown) => Err(StatusCode::UnknownTransaction),
+            Err(error::NoReply::Failed) => Err(StatusCode::FailedTransaction),
+        }
     }
 
     fn on_dump(&self, out: &mut dyn Write, args: &[String]) -> rsbinder::Result<()> {

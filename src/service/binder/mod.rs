@@ -20,6 +20,7 @@ use std::sync::Arc;
 
 #[cfg(target_os = "android")]
 use aosp as backend;
+pub use backend::Handle as NativeBinder;
 pub use endpoint::Endpoint;
 pub use error::{Error, Exception};
 #[cfg(not(target_os = "android"))]
@@ -53,7 +54,7 @@ pub trait Service: Send + Sync + 'static {
     /// Answers a call whose interface token has been checked.
     ///
     /// The parcel is the whole reply, so it usually starts as [`Parcel::reply`]. An error reaches
-    /// the caller as an exception.
+    /// the caller as an exception; [`Error::Dead`] and [`Error::Transport`] as a failed call.
     fn transact(&self, caller: Caller, code: u32, data: &mut Reader<'_>) -> Result<Parcel>;
 
     /// Answers `dumpsys`. Nothing has checked that the caller may ask.
@@ -120,6 +121,18 @@ impl Binder {
     /// Runs `on_death`, on a binder thread, if the object's process ends while the link is kept.
     pub fn link_to_death(&self, on_death: impl Fn() + Send + Sync + 'static) -> Result<DeathLink> {
         Ok(DeathLink { _link: backend::link_to_death(&self.0, Box::new(on_death))? })
+    }
+}
+
+impl From<NativeBinder> for Binder {
+    fn from(binder: NativeBinder) -> Self {
+        Self(binder)
+    }
+}
+
+impl From<Binder> for NativeBinder {
+    fn from(binder: Binder) -> Self {
+        binder.0
     }
 }
 
