@@ -83,7 +83,29 @@ pub enum EncodeError {
         /// The first such character.
         character: char,
     },
-    /// The payload is not in the alphabet that the coding scheme names.
-    #[error("the user data is not in the alphabet that its coding scheme names")]
-    AlphabetMismatch,
+}
+
+impl EncodeError {
+    /// Checks that a part of `length` fits in `limit`.
+    #[inline]
+    pub(super) fn check_part(length: usize, limit: usize, unit: &'static str) -> Result<(), Self> {
+        match length <= limit {
+            true => Ok(()),
+            false => Err(EncodeError::PartTooLong { part: 1, length, limit, unit }),
+        }
+    }
+
+    /// Checks that a field of `length` fits in `limit`, which is at most 255.
+    pub(super) fn check(field: &'static str, length: usize, limit: usize) -> Result<u8, Self> {
+        match length <= limit {
+            true => Ok(length as u8),
+            false => Err(EncodeError::TooLong { field, length, limit }),
+        }
+    }
+
+    /// Names the character that `units` start with.
+    pub(super) fn unencodable(field: &'static str, units: &[u16]) -> Self {
+        let first = char::decode_utf16(units.iter().copied()).next().and_then(Result::ok);
+        EncodeError::Unencodable { field, character: first.unwrap_or(char::REPLACEMENT_CHARACTER) }
+    }
 }

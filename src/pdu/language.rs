@@ -1,5 +1,7 @@
 //! The national languages of TS 23.038 6.2.1.2.4.
 
+use super::Tables;
+
 /// Names by national language identifier; 0 stands for the default alphabet and its extension.
 const NAMES: [&str; 14] = [
     "default",
@@ -25,8 +27,6 @@ pub struct Language(u8);
 impl Language {
     /// The default alphabet and its extension table.
     pub const DEFAULT: Language = Language(0);
-    /// The one language that has a single shift table but no locking shift table.
-    pub const SPANISH: Language = Language(2);
 
     /// The language with this identifier, unless it is reserved.
     pub fn from_id(id: u8) -> Option<Language> {
@@ -75,7 +75,7 @@ pub struct Languages {
 impl Languages {
     /// Only the default alphabet and its extension.
     pub const NONE: Languages = Languages { locking: 0, single: 0 };
-    /// Every table.
+    /// Every table. Spanish has no locking shift table.
     pub const ALL: Languages = Languages { locking: 0x3FFA, single: 0x3FFE };
 
     /// Bit n enables language n's single shift table, and bit 16 + n its locking shift table.
@@ -103,6 +103,23 @@ impl Languages {
     pub fn with_single(self, language: Language) -> Languages {
         Languages::from_bits(self.bits() | 1 << language.0)
     }
+
+    /// Every pair of tables that may be used, the default pair first.
+    #[inline]
+    pub(super) fn tables(self) -> impl Iterator<Item = Tables> {
+        members(self.locking | 1).flat_map(move |locking| {
+            members(self.single | 1).map(move |single| Tables { locking, single })
+        })
+    }
+}
+
+#[inline]
+fn members(mut bits: u16) -> impl Iterator<Item = Language> {
+    std::iter::from_fn(move || {
+        let lowest = Language::from_id(bits.trailing_zeros() as u8)?;
+        bits &= bits - 1;
+        Some(lowest)
+    })
 }
 
 impl FromIterator<Language> for Languages {

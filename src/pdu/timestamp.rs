@@ -54,6 +54,19 @@ impl Timestamp {
         self.local().is_some()
     }
 
+    /// From two-digit year, month, day, hour, minute and second. Years from `pivot` on are 19xx.
+    #[inline]
+    pub(super) fn from_fields(fields: [u8; 6], pivot: u8, zone: Option<i8>) -> Timestamp {
+        let [year, month, day, hour, minute, second] = fields;
+        let year = u16::from(year) + if year >= pivot { 1900 } else { 2000 };
+        Timestamp { year, month, day, hour, minute, second, zone }
+    }
+
+    /// The inverse of [`Timestamp::from_fields`].
+    pub(super) fn fields(&self) -> [u8; 6] {
+        [(self.year % 100) as u8, self.month, self.day, self.hour, self.minute, self.second]
+    }
+
     fn local(&self) -> Option<NaiveDateTime> {
         let date = NaiveDate::from_ymd_opt(self.year.into(), self.month.into(), self.day.into())?;
         date.and_hms_opt(self.hour.into(), self.minute.into(), self.second.into())

@@ -7,6 +7,7 @@
 //! PDUs are bytes in all of these types. They are hex only on the wire.
 
 mod cdma;
+mod cdma_convert;
 mod client;
 mod connection;
 mod error;

@@ -1,0 +1,206 @@
+//! TP-UD, with the coding scheme and length that give it meaning (TS 23.040 9.2.3.24).
+
+use super::{Alphabet, Dcs};
+use crate::pdu::alphabet::packing::{self, octets_in, septets_in};
+use crate::pdu::buffer::Buffer;
+use crate::pdu::header::Element;
+use crate::pdu::payload::utf16_units;
+use crate::pdu::reader::Reader;
+use crate::pdu::{Body, Class, EncodeError, Error, Header, Payload, Problem, Tables, Text};
+use crate::pdu::{MAX_OCTETS, MAX_SEPTETS};
+
+/// User data as it is on the air.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct UserData {
+    dcs: Dcs,
+    /// TP-UDL: septets or octets, by the alphabet.
+    length: u8,
+    /// The header's size with TP-UDHL, or 0. Never more than there are octets.
+    header_octets: u8,
+    /// Only 140 can be sent, but whatever TP-UDL can count is received.
+    octets: Buffer<255>,
+}
+
+impl UserData {
+    /// Text in septets if the header's tables have all of it, else in UCS-2.
+    pub fn text(header: &Header, text: &Text) -> Result<UserData, EncodeError> {
+        match UserData::septets(header, text) {
+            Err(EncodeError::Unencodable { .. }) => UserData::ucs2(header, text),
+            result => result,
+        }
+    }
+
+    /// Text in the tables that the header names.
+    #[inline]
+    pub fn septets(header: &Header, text: &Text) -> Result<UserData, EncodeError> {
+        let head = header.encode();
+        let start = septets_in(head.len());
+        let mut septets = [0; 256];
+        let Some(count) = header.tables.encode(text.units(), &mut septets[start..MAX_SEPTETS])
+        else {
+            return Err(why_not(header.tables, text.units(), MAX_SEPTETS - start));
+        };
+        let mut data = UserData::empty(Dcs::GSM7, start + count, head.len());
+        let octets = data.octets.grow(octets_in(start + count));
+        packing::pack(&septets, octets);
+        // The septets left zero make room for the header and its fill bits.
+        octets[..head.len()].copy_from_slice(&head);
+        Ok(data)
+    }
+
+    /// Text in UTF-16.
+    #[inline]
+    pub fn ucs2(header: &Header, text: &Text) -> Result<UserData, EncodeError> {
+        let mut data = UserData::headed(Dcs::UCS2, header, text.len() * 2)?;
+        for (pair, unit) in data.octets.grow(text.len() * 2).chunks_exact_mut(2).zip(text.units()) {
+            pair.copy_from_slice(&unit.to_be_bytes());
+        }
+        Ok(data)
+    }
+
+    /// 8-bit data.
+    pub fn octets(header: &Header, bytes: &[u8]) -> Result<UserData, EncodeError> {
+        let mut data = UserData::headed(Dcs::OCTETS, header, bytes.len())?;
+        data.octets.append(bytes);
+        Ok(data)
+    }
+
+    /// The same under another coding scheme, unless that names another alphabet.
+    pub fn with_dcs(self, dcs: Dcs) -> Option<UserData> {
+        (dcs.alphabet() == self.dcs.alphabet()).then_some(UserData { dcs, ..self })
+    }
+
+    /// The same with a message class, in the general coding group.
+    #[must_use]
+    pub fn with_class(self, class: Class) -> UserData {
+        let Dcs(alphabet) = match self.dcs.alphabet() {
+            Alphabet::Gsm7 => Dcs::GSM7,
+            Alphabet::Octets => Dcs::OCTETS,
+            Alphabet::Ucs2 => Dcs::UCS2,
+        };
+        UserData { dcs: Dcs(0x10 | alphabet | class.number()), ..self }
+    }
+
+    /// TP-DCS.
+    pub fn dcs(&self) -> Dcs {
+        self.dcs
+    }
+
+    /// What the header says; the default if there is none.
+    #[inline]
+    pub fn header(&self) -> Header {
+        Header::decode(self.octets.get(1..self.header_octets.into()).unwrap_or_default())
+    }
+
+    /// What follows the header, ready to be joined with other parts.
+    pub fn payload(&self) -> Payload {
+        match self.dcs.alphabet() {
+            Alphabet::Gsm7 => {
+                let header_octets = self.header_octets.into();
+                Payload::unpack(&self.octets, self.length, header_octets, self.header().tables)
+            }
+            Alphabet::Ucs2 => Payload::Ucs2(self.after_header().to_vec()),
+            Alphabet::Octets => Payload::Octets(self.after_header().to_vec()),
+        }
+    }
+
+    /// What follows the header, decoded on its own.
+    #[inline]
+    pub fn body(&self) -> Body {
+        let units = match self.dcs.alphabet() {
+            Alphabet::Gsm7 => {
+                let septets = packing::unpack(&self.octets);
+                let range = septets_in(self.header_octets.into())..usize::from(self.length);
+                let mut units = Vec::with_capacity(range.len());
+                let septets = septets.get(range).unwrap_or_default();
+                self.header().tables.decode(septets, false, &mut units);
+                units
+            }
+            Alphabet::Ucs2 => utf16_units(self.after_header()).collect(),
+            Alphabet::Octets => return Body::Data(self.after_header().to_vec()),
+        };
+        Body::Text(units.into())
+    }
+
+    /// TP-UDL and TP-UD.
+    pub(in crate::pdu) fn raw(&self) -> (u8, &[u8]) {
+        (self.length, &self.octets)
+    }
+
+    pub(super) fn has_header(&self) -> bool {
+        self.header_octets > 0
+    }
+
+    #[inline]
+    pub(super) fn empty(dcs: Dcs, length: usize, header_octets: usize) -> UserData {
+        let (length, header_octets) = (length as u8, header_octets as u8);
+        UserData { dcs, length, header_octets, octets: Buffer::new() }
+    }
+
+    /// Holds the header, and is to be given `count` more octets.
+    #[inline]
+    fn headed(dcs: Dcs, header: &Header, count: usize) -> Result<UserData, EncodeError> {
+        let head = header.encode();
+        EncodeError::check_part(count, MAX_OCTETS - head.len(), "octets")?;
+        let mut data = UserData::empty(dcs, head.len() + count, head.len());
+        data.octets.append(&head);
+        Ok(data)
+    }
+
+    fn after_header(&self) -> &[u8] {
+        &self.octets[self.header_octets.into()..]
+    }
+
+    #[inline]
+    pub(super) fn read(input: &mut Reader, dcs: Dcs, has_header: bool) -> Result<UserData, Error> {
+        let length = usize::from(input.octet("TP-UDL")?);
+        let (count, unit) = match dcs.alphabet() {
+            Alphabet::Gsm7 => (octets_in(length), "septets"),
+            Alphabet::Octets | Alphabet::Ucs2 => (length, "octets"),
+        };
+        input.note(|| format!("{length} {unit}"));
+        let octets = input.peek("TP-UD", count)?;
+        let header_octets = match octets.first() {
+            Some(&udhl) if has_header => usize::from(udhl) + 1,
+            _ => 0,
+        };
+        if header_octets > count {
+            let problem = Problem::TooLong { length: header_octets - 1, limit: count - 1 };
+            return Err(input.error("TP-UDHL", problem));
+        }
+        if input.is_explaining() && header_octets > 0 {
+            explain_header(&mut input.section("TP-UDH", header_octets)?)?;
+            input.take("TP-UD", count - header_octets)?;
+        } else {
+            input.take("TP-UD", count)?;
+        }
+        let mut data = UserData::empty(dcs, length, header_octets);
+        data.octets.append(octets);
+        Ok(data)
+    }
+
+    #[inline]
+    pub(super) fn write(&self, out: &mut Vec<u8>) {
+        out.push(self.length);
+        out.extend_from_slice(&self.octets);
+    }
+}
+
+/// Why `units` did not go into `limit` septets.
+fn why_not(tables: Tables, units: &[u16], limit: usize) -> EncodeError {
+    match tables.fit(units, usize::MAX) {
+        (count, _) if count < units.len() => EncodeError::unencodable("GSM 7-bit", &units[count..]),
+        (_, length) => EncodeError::PartTooLong { part: 1, length, limit, unit: "septets" },
+    }
+}
+
+fn explain_header(input: &mut Reader) -> Result<(), Error> {
+    let length = input.octet("TP-UDHL")?;
+    input.note(|| format!("{length} octets of header"));
+    for (element, size) in Element::all(input.rest()) {
+        input.take("header element", size)?;
+        input.noted(element);
+    }
+    input.ignore_rest();
+    Ok(())
+}

@@ -1,0 +1,144 @@
+//! What a part carries, and joining parts before they are decoded.
+
+use std::fmt;
+
+use super::alphabet::packing;
+use super::{Tables, Text};
+
+/// Stands in a text for a run of parts that never came.
+const GAP: &str = "[…]";
+
+/// A part's user data after the header, not yet decoded: a character may go on in the next part.
+#[derive(Clone, PartialEq, Eq)]
+pub enum Payload {
+    /// GSM 7-bit text, a septet to a byte.
+    Septets(Vec<u8>, Tables),
+    /// Big-endian UTF-16, perhaps cut at an odd octet.
+    Ucs2(Vec<u8>),
+    /// Text from an alphabet in which every character stands alone.
+    Text(Text),
+    /// Binary data, or text in a coding that is left to the app.
+    Octets(Vec<u8>),
+}
+
+impl Payload {
+    /// Unpacks `count` septets, less those that a header of `header_octets` covers.
+    pub(super) fn unpack(octets: &[u8], count: u8, header_octets: usize, tables: Tables) -> Self {
+        let range = packing::septets_in(header_octets)..usize::from(count);
+        Payload::Septets(packing::unpack(octets).get(range).unwrap_or_default().to_vec(), tables)
+    }
+
+    /// Decodes this part alone.
+    pub fn body(&self) -> Body {
+        join([Some(self)])
+    }
+}
+
+impl fmt::Debug for Payload {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Payload::Septets(septets, tables) => write!(f, "{} septets, {tables:?}", septets.len()),
+            Payload::Ucs2(octets) => write!(f, "{} octets of UCS-2", octets.len()),
+            Payload::Text(text) => text.fmt(f),
+            Payload::Octets(octets) => write!(f, "{} octets", octets.len()),
+        }
+    }
+}
+
+/// A decoded message.
+#[derive(Clone, PartialEq, Eq)]
+pub enum Body {
+    /// Text.
+    Text(Text),
+    /// Binary data.
+    Data(Vec<u8>),
+}
+
+impl fmt::Debug for Body {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Body::Text(text) => text.fmt(f),
+            Body::Data(data) => write!(f, "Data({} octets)", data.len()),
+        }
+    }
+}
+
+/// Joins parts, in order, and then decodes them. `None` is a part that is missing.
+///
+/// The result is data if every part is. In a text, missing parts show as `[…]`, and a binary
+/// part is read as Latin-1.
+pub fn join<'a>(parts: impl IntoIterator<Item = Option<&'a Payload>>) -> Body {
+    let parts: Vec<_> = parts.into_iter().collect();
+    match join_octets(&parts) {
+        Some(data) => Body::Data(data),
+        None => Body::Text(join_text(&parts)),
+    }
+}
+
+fn join_octets(parts: &[Option<&Payload>]) -> Option<Vec<u8>> {
+    let mut data = Vec::new();
+    for part in parts.iter().flatten() {
+        let Payload::Octets(octets) = part else { return None };
+        data.extend_from_slice(octets);
+    }
+    Some(data)
+}
+
+/// The start of a character that the last part left unfinished.
+#[derive(Clone, Copy, PartialEq)]
+enum Carry {
+    Nothing,
+    Escape,
+    Octet(u8),
+    Gap,
+}
+
+fn join_text(parts: &[Option<&Payload>]) -> Text {
+    let mut units = Vec::new();
+    let mut carry = Carry::Nothing;
+    for part in parts {
+        carry = match part {
+            Some(Payload::Septets(septets, tables)) => {
+                match tables.decode(septets, carry == Carry::Escape, &mut units) {
+                    true => Carry::Escape,
+                    false => Carry::Nothing,
+                }
+            }
+            Some(Payload::Ucs2(octets)) => {
+                let whole = match (carry, octets.split_first()) {
+                    (Carry::Octet(high), Some((&low, rest))) => {
+                        units.push(u16::from_be_bytes([high, low]));
+                        rest
+                    }
+                    _ => octets,
+                };
+                units.extend(utf16_units(whole));
+                whole
+                    .chunks_exact(2)
+                    .remainder()
+                    .first()
+                    .map_or(Carry::Nothing, |&o| Carry::Octet(o))
+            }
+            Some(Payload::Text(text)) => {
+                units.extend_from_slice(text.units());
+                Carry::Nothing
+            }
+            Some(Payload::Octets(octets)) => {
+                units.extend(octets.iter().copied().map(u16::from));
+                Carry::Nothing
+            }
+            None if carry == Carry::Gap => Carry::Gap,
+            None => {
+                units.extend(GAP.encode_utf16());
+                Carry::Gap
+            }
+        };
+    }
+    units.into()
+}
+
+/// Big-endian units; an odd last octet is left out.
+#[inline]
+pub(super) fn utf16_units(octets: &[u8]) -> impl Iterator<Item = u16> + '_ {
+    octets.chunks_exact(2).map(|pair| u16::from_be_bytes([pair[0], pair[1]]))
+}
