@@ -1,17 +1,24 @@
 //! The send and receive state machines. They do no I/O, and time is an argument.
-#![allow(dead_code)]
 
+mod context;
+mod dispatcher;
 mod event;
 mod io;
+mod journal;
 mod limits;
 mod outgoing;
+mod radio;
+mod receive;
 mod received;
 mod record;
+mod reports;
 mod result;
+mod send;
 mod status;
 mod task;
 mod tracker;
 
+pub use dispatcher::Dispatcher;
 pub use event::{Answer, CarrierAnswer, Event};
 pub use io::{Input, Output, RadioFailure, Ticket};
 pub use limits::Limits;

@@ -151,3 +151,8 @@ pub struct Route {
     /// Whether that is Android's ImsService, and not the modem's own IMS.
     pub ims_service: bool,
 }
+
+impl Route {
+    /// The way to try when nothing is known.
+    pub(crate) const GSM: Self = Self { format: Format::Gsm, ims: false, ims_service: false };
+}

@@ -1,0 +1,299 @@
+//! Joins the state machines, and routes each input to the one that it concerns.
+
+use super::context::Context;
+use super::radio::{Purpose, Radios, Response};
+use super::receive::{CardStep, Inbound};
+use super::reports::Reports;
+use super::send::Outbound;
+use super::{
+    Commit, Event, Input, Limits, Output, RadioFailure, Route, Saved, SimStatus, Status, Stored,
+    Task,
+};
+use crate::ids::{MessageId, ReceivedId, Slot};
+use crate::pdu::cdma::{self, Layout};
+use crate::pdu::Format;
+use crate::ril::{self, RadioError, Request, Serial, Unsolicited};
+use crate::time::Time;
+
+/// The whole of the daemon's logic, without its I/O.
+///
+/// Give it any number of inputs through [`handle`](Self::handle). Then, until
+/// [`poll_commit`](Self::poll_commit) has none, make each commit and report it to
+/// [`stored`](Self::stored), with no input in between. Take the outputs at any time. Do the same,
+/// with no input, at [`poll_timeout`](Self::poll_timeout).
+///
+/// Whatever must not happen before a commit is on disk comes out only after `stored`.
+pub struct Dispatcher {
+    cx: Context,
+    radios: Radios,
+    outbound: Outbound,
+    reports: Reports,
+    inbound: Inbound,
+    wake_lock: bool,
+}
+
+impl Dispatcher {
+    /// Takes up where the daemon that left `saved` stopped.
+    pub fn new(now: Time, limits: Limits, saved: Saved) -> Self {
+        let Saved { messages, trackers, waits, reports, arrivals, seen, references } = saved;
+        let lasts = [reports.keys().last(), arrivals.keys().last(), seen.keys().last()];
+        let last_received = lasts.into_iter().flatten().max().copied().unwrap_or(ReceivedId(0));
+        let mut cx = Context::new(now, limits, last_received);
+        Self {
+            radios: Radios::default(),
+            outbound: Outbound::restore(&mut cx, messages, &trackers, references),
+            reports: Reports::restore(&mut cx, waits.into_values(), reports),
+            inbound: Inbound::restore(&mut cx, arrivals, seen),
+            wake_lock: false,
+            cx,
+        }
+    }
+
+    /// An id from which new messages may be numbered. Like the clock, it never comes back.
+    pub fn first_free_id(&self) -> MessageId {
+        let after_saved = self.cx.held_messages().max().map_or(0, |id| id.0.saturating_add(1));
+        MessageId(after_saved.max(self.cx.now.0).max(1))
+    }
+
+    /// Takes an input.
+    pub fn handle(&mut self, now: Time, input: Input) {
+        let cx = &mut self.cx;
+        cx.now = now;
+        match input {
+            Input::Send(ticket, message) => {
+                self.outbound.accept(cx, self.radios.get(message.sim.slot), ticket, *message);
+            }
+            Input::Inject(ticket, sim, format, pdu) => {
+                self.inbound.inject(ticket, sim, format, pdu)
+            }
+            Input::AskRadio(ticket, slot, request) => {
+                self.radios.get(slot).request(cx, request, Purpose::Caller(ticket));
+            }
+            Input::Radio(slot, event) => self.radio_event(slot, event),
+            Input::NotWritten(slot, serial) => {
+                self.request_ended(slot, serial, RadioFailure::NotConnected.into());
+            }
+            Input::Platform(event) => self.platform_event(event),
+            Input::LowOnSpace(low) => self.inbound.low_on_space = low,
+        }
+    }
+
+    /// Does whatever is due, and returns the changes that must now be stored.
+    pub fn poll_commit(&mut self, now: Time) -> Option<Commit> {
+        self.cx.now = now;
+        self.time_out_requests();
+        let Self { cx, radios, outbound, reports, inbound, .. } = self;
+        reports.expire(cx);
+        inbound.advance(cx, radios, |cx, heard| {
+            let part_in_flight = outbound.has_part_in_flight(heard.sim.slot);
+            reports.hear(cx, heard, part_in_flight);
+        });
+        outbound.advance(cx, radios);
+        let mut commit = cx.journal.take(now);
+        if let Some(Commit { replace: true, changes, .. }) = &mut commit {
+            outbound.snapshot(changes);
+            reports.snapshot(changes);
+            inbound.snapshot(changes);
+        }
+        self.update_wake_lock(commit.as_ref().is_some_and(|commit| commit.sync));
+        commit
+    }
+
+    /// Hears what became of the commit that [`poll_commit`](Self::poll_commit) last returned.
+    pub fn stored(&mut self, now: Time, stored: Stored) {
+        let cx = &mut self.cx;
+        cx.now = now;
+        cx.journal.stored(now, stored);
+        self.outbound.stored(cx, &mut self.radios, stored);
+        self.inbound.stored(cx, &mut self.radios, stored);
+        self.reports.stored(cx);
+    }
+
+    /// The next thing to be done.
+    pub fn poll_output(&mut self) -> Option<Output> {
+        self.cx.outputs.pop_front()
+    }
+
+    /// When something will be due with no input; `None` for never.
+    pub fn poll_timeout(&self) -> Option<Time> {
+        let lapse =
+            Some(self.cx.awake_until).filter(|until| self.wake_lock && *until > self.cx.now);
+        let machines = [
+            self.cx.journal.deadline(),
+            self.outbound.deadline(),
+            self.reports.deadline(&self.cx),
+            self.inbound.deadline(&self.cx),
+            lapse,
+        ];
+        machines.into_iter().chain(self.radios.iter().map(|radio| radio.deadline())).flatten().min()
+    }
+
+    /// The way that a message would go now.
+    pub fn route(&self, slot: Slot) -> Route {
+        self.radios.find(slot).map_or(Route::GSM, |radio| radio.route())
+    }
+
+    /// Queues, counters and recent events.
+    pub fn status(&self) -> Status {
+        let sims = self.radios.iter().map(|radio| SimStatus {
+            sim: radio.sim.slot.number(),
+            subscription: radio.sim.subscription.0,
+            connected: radio.connected_since().is_some(),
+            service: radio.service().into(),
+            format: radio.route().format.name().into(),
+            ims: radio.route().ims,
+            unsent_parts: self.outbound.unsent_parts(radio.sim.slot),
+        });
+        let no_room = self.radios.iter().any(|radio| !self.inbound.has_room(&self.cx, radio));
+        Status {
+            sims: sims.collect(),
+            storage_full: no_room || self.cx.journal.is_stale(),
+            awaited_reports: self.reports.awaited(),
+            incomplete_parts: self.inbound.incomplete_parts(),
+            undelivered: self.inbound.undelivered(),
+            counters: self.cx.counters,
+            recent: self.cx.recent_events(),
+        }
+    }
+
+    fn platform_event(&mut self, event: Event) {
+        let cx = &mut self.cx;
+        match event {
+            Event::Attached => {
+                cx.attached = true;
+                self.wake_lock = false;
+                cx.task(Task::Known(cx.held_messages().collect()));
+                self.outbound.attached(cx);
+                self.reports.attached(cx);
+                self.inbound.attached(cx);
+            }
+            Event::Detached => cx.attached = false,
+            Event::Subscription(sim) => self.radios.get(sim.slot).sim = sim,
+            Event::StorageFull(full) => self.inbound.platform_full = full,
+            Event::StorageOverride(slot, room) => self.radios.get(slot).room_override = room,
+            Event::ResultFired(part) => self.outbound.result_fired(cx, part),
+            Event::ReportFired(id) => self.reports.fired(cx, id),
+            Event::Answered(id, answer) => self.outbound.answered(cx, id, answer),
+            Event::Carrier(id, answer) => {
+                for wait in self.outbound.carrier_answered(cx, &mut self.radios, id, answer) {
+                    self.reports.await_report(cx, wait);
+                }
+            }
+            Event::HandedOver(id) => self.inbound.handed_over(cx, id),
+            Event::HandOverFailed(id) => self.inbound.hand_over_failed(cx, id),
+        }
+    }
+
+    fn radio_event(&mut self, slot: Slot, event: ril::Event) {
+        match event {
+            ril::Event::Connected { version } => {
+                self.radios.get(slot).connect(&mut self.cx, version)
+            }
+            ril::Event::Disconnected => {
+                self.outbound.radio_lost(slot);
+                self.inbound.radio_lost(slot);
+                for purpose in self.radios.get(slot).disconnect(&mut self.cx) {
+                    self.deliver(slot, purpose, RadioFailure::HungUp.into());
+                }
+            }
+            ril::Event::Reply { serial, error, reply } => {
+                let failure = (!error.is_success()).then_some(RadioFailure::Error(error));
+                self.request_ended(slot, serial, Response { failure, reply });
+            }
+            ril::Event::Unsolicited(indication) => self.indication(slot, indication),
+        }
+    }
+
+    fn indication(&mut self, slot: Slot, indication: Unsolicited) {
+        let (cx, radio) = (&mut self.cx, self.radios.get(slot));
+        match indication {
+            Unsolicited::RadioStateChanged(power) => radio.set_power(cx, power),
+            Unsolicited::VoiceRadioTechChanged(technology) => radio.set_technology(technology),
+            Unsolicited::VoiceNetworkStateChanged => radio.ask_registration(cx),
+            Unsolicited::ImsNetworkStateChanged => radio.ask_ims(cx),
+            Unsolicited::NewSms(pdu) => {
+                self.inbound.message(radio.sim, Format::Gsm, pdu.unwrap_or_default());
+            }
+            Unsolicited::CdmaNewSms(message) => {
+                let pdu =
+                    message.and_then(|m| cdma::Message::from(m).encode(Layout::AndroidPdu).ok());
+                self.inbound.message(radio.sim, Format::Cdma, pdu.unwrap_or_default());
+            }
+            Unsolicited::NewSmsStatusReport(pdu) => {
+                self.inbound.status_report(radio.sim, pdu.unwrap_or_default());
+            }
+            Unsolicited::NewSmsOnSim(record) => self.inbound.message_on_sim(cx, slot, record),
+            Unsolicited::SimSmsStorageFull | Unsolicited::CdmaRuimSmsStorageFull => {
+                cx.task(Task::SimFull(radio.sim));
+            }
+            // 3GPP cell broadcast is not SMS: the phone process takes it from the modem itself.
+            Unsolicited::NewBroadcastSms(_) | Unsolicited::RilConnected(_) => {}
+        }
+    }
+
+    fn time_out_requests(&mut self) {
+        let mut late = Vec::new();
+        for radio in self.radios.iter_mut() {
+            let slot = radio.sim.slot;
+            late.extend(radio.expire(&mut self.cx).into_iter().map(|purpose| (slot, purpose)));
+        }
+        for (slot, purpose) in late {
+            self.deliver(slot, purpose, RadioFailure::TimedOut.into());
+        }
+    }
+
+    fn request_ended(&mut self, slot: Slot, serial: Serial, response: Response) {
+        if let Some(purpose) = self.radios.get(slot).finish(serial) {
+            self.deliver(slot, purpose, response);
+        }
+    }
+
+    /// Gives the end of a request to whoever made it.
+    fn deliver(&mut self, slot: Slot, purpose: Purpose, response: Response) {
+        let (cx, radio) = (&mut self.cx, self.radios.get(slot));
+        match purpose {
+            Purpose::Registration => radio.registration_answered(response),
+            Purpose::ImsRegistration => radio.ims_answered(response),
+            Purpose::MemoryStatus { is_retry } => {
+                radio.memory_status_answered(cx, response, is_retry)
+            }
+            Purpose::Acknowledge => {}
+            Purpose::AcknowledgeWithPdu(success) => {
+                // The message is still unacknowledged, and would hold up every other.
+                if response.failure == Some(RadioFailure::Error(RadioError::REQUEST_NOT_SUPPORTED))
+                {
+                    let cause = if success { 0 } else { CardStep::DOWNLOAD_ERROR };
+                    radio.request(
+                        cx,
+                        Request::SmsAcknowledge { success, cause },
+                        Purpose::Acknowledge,
+                    );
+                }
+            }
+            Purpose::Send(part) => {
+                if let Some(wait) = self.outbound.radio_answered(cx, radio, part, response) {
+                    self.reports.await_report(cx, wait);
+                }
+                self.reports.send_ended(cx, slot);
+            }
+            Purpose::Card(step) => self.inbound.card_answered(cx, radio, step, response),
+            Purpose::Caller(ticket) => {
+                let answer = response.failure.map_or(Ok(response.reply), Err);
+                cx.output(Output::RadioAnswer(ticket, answer));
+            }
+        }
+    }
+
+    /// The device stays awake while a message is in flight, and only then.
+    fn update_wake_lock(&mut self, storing: bool) {
+        let unanswered =
+            self.outbound.has_unfired() || self.reports.has_unfired() || self.inbound.is_offering();
+        let needed = storing && !self.cx.journal.is_stale()
+            || self.outbound.is_sending()
+            || self.radios.iter().any(|radio| radio.is_busy())
+            || unanswered && self.cx.now < self.cx.awake_until;
+        if self.cx.attached && std::mem::replace(&mut self.wake_lock, needed) != needed {
+            self.cx.task(Task::WakeLock(needed));
+        }
+    }
+}

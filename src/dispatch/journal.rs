@@ -1,0 +1,62 @@
+//! Gathers changes into commits.
+//!
+//! A failed commit is not kept for a retry. The store then counts as stale, and the next commit
+//! replaces all of it with what is in memory, so a long outage costs no memory.
+
+use std::time::Duration;
+
+use super::{Change, Commit, Stored};
+use crate::time::Time;
+
+/// How often a store that cannot be written is tried again.
+pub(super) const RETRY: Duration = Duration::from_secs(5);
+
+#[derive(Default)]
+pub(super) struct Journal {
+    changes: Vec<Change>,
+    awaited: bool,
+    /// Set while the store is stale.
+    retry_at: Option<Time>,
+}
+
+impl Journal {
+    /// Adds a change that something waits on.
+    pub fn write(&mut self, change: Change) {
+        self.changes.push(change);
+        self.awaited = true;
+    }
+
+    /// Adds a change whose loss would only repeat a task.
+    pub fn tidy(&mut self, change: Change) {
+        self.changes.push(change);
+    }
+
+    /// The next commit, if one is due. If it is to `replace`, the caller fills it.
+    pub fn take(&mut self, now: Time) -> Option<Commit> {
+        let (changes, sync) =
+            (std::mem::take(&mut self.changes), std::mem::take(&mut self.awaited));
+        match self.retry_at {
+            None => (!changes.is_empty()).then_some(Commit { replace: false, sync, changes }),
+            Some(due) if sync || due <= now => {
+                Some(Commit { replace: true, sync: true, changes: Vec::new() })
+            }
+            Some(_) => None,
+        }
+    }
+
+    pub fn stored(&mut self, now: Time, stored: Stored) {
+        self.retry_at = (stored != Stored::Yes).then(|| now + RETRY);
+    }
+
+    pub fn is_awaited(&self) -> bool {
+        self.awaited
+    }
+
+    pub fn is_stale(&self) -> bool {
+        self.retry_at.is_some()
+    }
+
+    pub fn deadline(&self) -> Option<Time> {
+        self.retry_at
+    }
+}

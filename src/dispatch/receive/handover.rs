@@ -1,0 +1,93 @@
+//! Keeps finished messages until the platform has them. None waits for another.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+use super::assemble::assemble;
+use crate::dispatch::context::{note, Context};
+use crate::dispatch::{Arrival, Change, Task};
+use crate::ids::ReceivedId;
+use crate::time::Time;
+
+/// The pause before messages that the platform could not take are offered again.
+const RETRY: Duration = Duration::from_secs(5);
+
+#[derive(Default)]
+pub(super) struct Handover {
+    /// Each is named after its latest part, so that a message that a crash reopens, and that then
+    /// grows, is not taken for one already handed over.
+    waiting: BTreeMap<ReceivedId, Vec<Arrival>>,
+    parts: usize,
+    failed: BTreeSet<ReceivedId>,
+    retry_at: Option<Time>,
+}
+
+impl Handover {
+    pub fn add(&mut self, cx: &mut Context, parts: Vec<Arrival>) {
+        let Some(id) = parts.iter().map(|part| part.id).max() else { return };
+        offer(cx, id, &parts);
+        self.parts += parts.len();
+        self.waiting.insert(id, parts);
+    }
+
+    pub fn done(&mut self, cx: &mut Context, id: ReceivedId) {
+        let Some(parts) = self.waiting.remove(&id) else { return };
+        cx.counters.handed_over += 1;
+        self.parts -= parts.len();
+        parts.iter().for_each(|part| cx.journal.tidy(Change::DropArrival(part.id)));
+    }
+
+    pub fn failed(&mut self, cx: &mut Context, id: ReceivedId) {
+        if self.waiting.contains_key(&id) {
+            note!(cx, Warn, "the platform could not take {id}; it will be offered again");
+            self.failed.insert(id);
+            self.retry_at.get_or_insert(cx.now + RETRY);
+        }
+    }
+
+    pub fn attached(&mut self, cx: &mut Context) {
+        self.failed.clear();
+        self.retry_at = None;
+        self.waiting.iter().for_each(|(id, parts)| offer(cx, *id, parts));
+    }
+
+    pub fn advance(&mut self, cx: &mut Context) {
+        if self.retry_at.is_some_and(|due| due <= cx.now) {
+            self.retry_at = None;
+            for id in std::mem::take(&mut self.failed) {
+                self.waiting.get(&id).into_iter().for_each(|parts| offer(cx, id, parts));
+            }
+        }
+    }
+
+    pub fn deadline(&self) -> Option<Time> {
+        self.retry_at
+    }
+
+    pub fn messages(&self) -> usize {
+        self.waiting.len()
+    }
+
+    /// Whether the platform has a message that it has neither taken nor turned down.
+    pub fn is_offering(&self) -> bool {
+        self.waiting.len() > self.failed.len()
+    }
+
+    pub fn parts(&self) -> usize {
+        self.parts
+    }
+
+    pub fn snapshot(&self, changes: &mut Vec<Change>) {
+        changes.extend(self.waiting.values().flatten().cloned().map(Change::Arrival));
+    }
+}
+
+pub(super) fn offer(cx: &mut Context, id: ReceivedId, parts: &[Arrival]) {
+    if !cx.attached {
+        return;
+    }
+    match assemble(id, parts) {
+        Some(message) => cx.task(Task::HandOver(message)),
+        None => note!(cx, Error, "{id} can no longer be read; it stays in the store"),
+    }
+}

@@ -1,0 +1,353 @@
+//! Receiving: store, then acknowledge, then hand over.
+
+mod acks;
+mod assemble;
+mod card;
+mod handover;
+mod history;
+mod piece;
+mod reassembly;
+
+use std::collections::{BTreeMap, VecDeque};
+
+pub(super) use self::card::CardStep;
+
+use self::acks::{acknowledgement, AckId, Acks};
+use self::card::{CardResult, Records};
+use self::handover::Handover;
+use self::history::History;
+use self::piece::{Kind, Piece};
+use self::reassembly::{Place, Reassembly};
+use super::context::{note, Context};
+use super::radio::{Radio, Radios, Response};
+use super::reports::Heard;
+use super::{Arrival, Change, InboundResult, Output, Seen, Stored, Task, Ticket};
+use crate::ids::{ReceivedId, Sim, Slot};
+use crate::pdu::Format;
+use crate::time::Time;
+
+pub(super) struct Inbound {
+    /// Taken one to a commit, so that each is placed knowing the fate of the one before.
+    queue: VecDeque<Arriving>,
+    staged: Option<Staged>,
+    acks: Acks,
+    history: History,
+    reassembly: Reassembly,
+    handover: Handover,
+    records: Records,
+    pub platform_full: bool,
+    pub low_on_space: bool,
+}
+
+/// A PDU, laid out as in the `pdus` extra, that has yet to be looked at.
+struct Arriving {
+    source: Source,
+    pdu: Vec<u8>,
+}
+
+/// Where a PDU came from, and so where its result goes.
+#[derive(Clone, Copy)]
+struct Source {
+    sim: Sim,
+    format: Format,
+    origin: Origin,
+}
+
+#[derive(Clone, Copy)]
+enum Origin {
+    Message(AckId),
+    StatusReport(AckId),
+    Injected(Ticket),
+    SimRecord(u8),
+}
+
+/// What waits for the commit in hand.
+enum Staged {
+    Part(Source, Arrival, Piece, Option<Seen>),
+    Report(Source),
+}
+
+impl Inbound {
+    pub fn restore(
+        cx: &mut Context,
+        arrivals: BTreeMap<ReceivedId, Arrival>,
+        seen: BTreeMap<ReceivedId, Seen>,
+    ) -> Self {
+        let mut inbound = Self {
+            queue: VecDeque::new(),
+            staged: None,
+            acks: Acks::default(),
+            history: History::restore(seen.into_values()),
+            reassembly: Reassembly::default(),
+            handover: Handover::default(),
+            records: Records::default(),
+            platform_full: false,
+            low_on_space: false,
+        };
+        for arrival in arrivals.into_values() {
+            match piece::classify(arrival.sim, arrival.format, &arrival.pdu) {
+                Ok(Kind::Message(piece)) => inbound.keep(cx, arrival, &piece),
+                _ => inbound.handover.add(cx, vec![arrival]),
+            }
+        }
+        inbound
+    }
+
+    /// A message from the network. One that rild garbled is empty, and is refused in its turn.
+    pub fn message(&mut self, sim: Sim, format: Format, pdu: Vec<u8>) {
+        let origin = Origin::Message(self.acks.owe(sim.slot));
+        self.enqueue(Source { sim, format, origin }, pdu);
+    }
+
+    pub fn status_report(&mut self, sim: Sim, pdu: Vec<u8>) {
+        let origin = Origin::StatusReport(self.acks.owe(sim.slot));
+        self.enqueue(Source { sim, format: Format::Gsm, origin }, pdu);
+    }
+
+    pub fn inject(&mut self, ticket: Ticket, sim: Sim, format: Format, pdu: Vec<u8>) {
+        self.enqueue(Source { sim, format, origin: Origin::Injected(ticket) }, pdu);
+    }
+
+    pub fn message_on_sim(&mut self, cx: &mut Context, slot: Slot, record: i32) {
+        self.records.announced(cx, slot, record);
+    }
+
+    pub fn card_answered(
+        &mut self,
+        cx: &mut Context,
+        radio: &mut Radio,
+        step: CardStep,
+        response: Response,
+    ) {
+        let result = card::answered(cx, radio, &mut self.records, step, response);
+        self.card_result(cx, radio, result);
+    }
+
+    fn card_result(&mut self, cx: &mut Context, radio: &mut Radio, result: CardResult) {
+        match result {
+            CardResult::Acknowledge(id, request) => self.acks.give(cx, radio, id, request),
+            CardResult::Read(record, pdu) => {
+                let origin = Origin::SimRecord(record);
+                self.enqueue(Source { sim: radio.sim, format: Format::Gsm, origin }, pdu);
+            }
+            CardResult::Nothing => {}
+        }
+    }
+
+    pub fn radio_lost(&mut self, slot: Slot) {
+        self.acks.forget(slot);
+    }
+
+    pub fn handed_over(&mut self, cx: &mut Context, id: ReceivedId) {
+        self.handover.done(cx, id);
+    }
+
+    pub fn hand_over_failed(&mut self, cx: &mut Context, id: ReceivedId) {
+        self.handover.failed(cx, id);
+    }
+
+    pub fn attached(&mut self, cx: &mut Context) {
+        self.handover.attached(cx);
+    }
+
+    /// Does what is due, and looks at PDUs until one needs a commit.
+    pub fn advance(
+        &mut self,
+        cx: &mut Context,
+        radios: &mut Radios,
+        mut hear: impl FnMut(&mut Context, Heard),
+    ) {
+        while let Some(parts) = self.reassembly.take_expired(cx) {
+            self.handover.add(cx, parts);
+        }
+        self.handover.advance(cx);
+        while self.staged.is_none() {
+            let Some(arriving) = self.queue.pop_front() else { break };
+            self.examine(cx, radios.get(arriving.source.sim.slot), arriving, &mut hear);
+        }
+        for radio in radios.iter_mut() {
+            let room = self.has_room(cx, radio) && !cx.journal.is_stale();
+            self.acks.flush(cx, radio);
+            self.records.advance(cx, radio, room);
+            radio.tell_room(cx, room);
+        }
+    }
+
+    /// A commit was tried. Only now may what it held be acknowledged.
+    pub fn stored(&mut self, cx: &mut Context, radios: &mut Radios, stored: Stored) {
+        match self.staged.take() {
+            Some(Staged::Part(source, arrival, piece, seen)) => {
+                let radio = radios.get(source.sim.slot);
+                if stored != Stored::Yes && piece.needs_room {
+                    return self.conclude(cx, radio, source, InboundResult::OutOfMemory);
+                }
+                cx.counters.parts_received += 1;
+                note!(cx, Debug, "{}: {} taken", source.sim.slot, arrival.id);
+                self.conclude(cx, radio, source, InboundResult::Handled);
+                seen.into_iter().for_each(|seen| self.history.add(seen));
+                self.keep(cx, arrival, &piece);
+            }
+            Some(Staged::Report(source)) => {
+                self.conclude(cx, radios.get(source.sim.slot), source, InboundResult::Handled);
+            }
+            None => {}
+        }
+    }
+
+    pub fn deadline(&self, cx: &Context) -> Option<Time> {
+        [self.reassembly.deadline(), self.handover.deadline(), self.records.deadline(cx)]
+            .into_iter()
+            .flatten()
+            .min()
+    }
+
+    pub fn has_room(&self, cx: &Context, radio: &Radio) -> bool {
+        let backlog = self.handover.parts() >= cx.limits.undelivered_parts;
+        !backlog && radio.room_override.unwrap_or(!self.platform_full && !self.low_on_space)
+    }
+
+    pub fn incomplete_parts(&self) -> usize {
+        self.reassembly.parts()
+    }
+
+    pub fn undelivered(&self) -> usize {
+        self.handover.messages()
+    }
+
+    pub fn is_offering(&self) -> bool {
+        self.handover.is_offering()
+    }
+
+    pub fn snapshot(&self, changes: &mut Vec<Change>) {
+        self.history.snapshot(changes);
+        self.reassembly.snapshot(changes);
+        self.handover.snapshot(changes);
+        if let Some(Staged::Part(_, arrival, _, seen)) = &self.staged {
+            changes.push(Change::Arrival(arrival.clone()));
+            changes.extend(seen.map(Change::Seen));
+        }
+    }
+
+    fn enqueue(&mut self, source: Source, pdu: Vec<u8>) {
+        self.queue.push_back(Arriving { source, pdu });
+    }
+
+    fn examine(
+        &mut self,
+        cx: &mut Context,
+        radio: &mut Radio,
+        Arriving { source, pdu }: Arriving,
+        hear: &mut impl FnMut(&mut Context, Heard),
+    ) {
+        let Source { sim, format, origin } = source;
+        let kind = piece::classify(sim, format, &pdu).unwrap_or_else(|error| {
+            note!(cx, Warn, "{}: cannot read an incoming {format} PDU: {error}", sim.slot);
+            Kind::Refused(InboundResult::GenericError)
+        });
+        let id = cx.new_received_id();
+        let arrival = Arrival { id, set: id, sim, at: cx.now, format, pdu, reused_at: None };
+        let result = match (kind, origin) {
+            (Kind::Message(piece), Origin::Injected(_)) if piece.class != Some(1) => {
+                InboundResult::GenericError
+            }
+            (Kind::Message(piece), _) => match self.stage(cx, radio, source, arrival, piece) {
+                Some(result) => result,
+                None => return,
+            },
+            (_, Origin::Injected(_)) => InboundResult::GenericError,
+            (Kind::Report(heard), _) => {
+                hear(cx, heard);
+                if cx.journal.is_awaited() {
+                    return self.staged = Some(Staged::Report(source));
+                }
+                InboundResult::Handled
+            }
+            (Kind::TypeZero, _) => {
+                handover::offer(cx, id, &[arrival]);
+                InboundResult::Handled
+            }
+            (Kind::DataDownload, Origin::Message(ack)) => {
+                let result = card::download(cx, radio, ack, arrival.pdu);
+                return self.card_result(cx, radio, result);
+            }
+            (Kind::Broadcast { program }, _) => {
+                cx.task(Task::CdmaBroadcast { sim, pdu: arrival.pdu, program });
+                InboundResult::Handled
+            }
+            // Refusing a report would only bring it again.
+            (Kind::DataDownload | Kind::Ignored, _) | (_, Origin::StatusReport(_)) => {
+                InboundResult::Handled
+            }
+            (Kind::Refused(result), _) => result,
+        };
+        self.conclude(cx, radio, source, result);
+    }
+
+    /// Puts a part in the next commit, or gives the result that it gets without one.
+    fn stage(
+        &mut self,
+        cx: &mut Context,
+        radio: &Radio,
+        source: Source,
+        mut arrival: Arrival,
+        piece: Piece,
+    ) -> Option<InboundResult> {
+        let repeat = piece.identity.is_some_and(|(mark, _)| self.history.is_repeat(cx, mark));
+        match self.reassembly.place(&arrival, &piece) {
+            Place::Set(set) if !repeat => arrival.set = set,
+            _ => {
+                cx.counters.repeats_dropped += 1;
+                note!(cx, Info, "{}: dropped a repeat", source.sim.slot);
+                return Some(InboundResult::Handled);
+            }
+        }
+        // What needs no room on disk still needs it in memory.
+        let swamped = self.handover.parts() >= cx.limits.undelivered_parts.saturating_mul(2);
+        if swamped || piece.needs_room && !self.has_room(cx, radio) {
+            return Some(InboundResult::OutOfMemory);
+        }
+        let seen = piece.identity.map(|(fingerprint, lifetime)| {
+            self.history.prune(cx);
+            Seen { id: arrival.id, fingerprint, until: cx.now + lifetime }
+        });
+        cx.journal.write(Change::Arrival(arrival.clone()));
+        seen.into_iter().for_each(|seen| cx.journal.write(Change::Seen(seen)));
+        self.staged = Some(Staged::Part(source, arrival, piece, seen));
+        None
+    }
+
+    fn keep(&mut self, cx: &mut Context, arrival: Arrival, piece: &Piece) {
+        for parts in self.reassembly.add(cx, arrival, piece) {
+            self.handover.add(cx, parts);
+        }
+    }
+
+    fn conclude(
+        &mut self,
+        cx: &mut Context,
+        radio: &mut Radio,
+        source: Source,
+        result: InboundResult,
+    ) {
+        if result != InboundResult::Handled {
+            cx.counters.parts_refused += 1;
+            note!(cx, Warn, "{}: refused a message: {result:?}", source.sim.slot);
+        }
+        match source.origin {
+            Origin::Message(ack) | Origin::StatusReport(ack) => {
+                if result == InboundResult::OutOfMemory {
+                    radio.refused_for_room();
+                }
+                if result != InboundResult::Handled {
+                    cx.task(Task::Rejected(source.sim, result));
+                }
+                self.acks.give(cx, radio, ack, acknowledgement(source.format, result));
+            }
+            Origin::Injected(ticket) => cx.output(Output::Injected(ticket, result)),
+            Origin::SimRecord(record) if result == InboundResult::OutOfMemory => {
+                self.records.announced(cx, source.sim.slot, record.into());
+            }
+            Origin::SimRecord(_) => {}
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The decisions around one attempt at a part: which way it goes, and what its answer means.
+
+use std::time::Duration;
+
+use super::job::Job;
+use crate::dispatch::context::Context;
+use crate::dispatch::radio::{Radio, Response};
+use crate::dispatch::{Ending, Outgoing, RadioFailure, ResultCode, Route, SmsTracker};
+use crate::ids::SubscriptionId;
+use crate::ril::{RadioError, Reply, SmsResult};
+use crate::time::Time;
+
+/// A restarted phone process switches the radio off and on, and reads the SIM again. Messages that
+/// were waiting give that this long before they fail for want of service.
+const RESTART_GRACE: Duration = Duration::from_secs(60);
+
+/// What to do with a part whose turn has come.
+pub(super) enum Plan {
+    Send(Route),
+    /// Until something changes, or at the latest until then.
+    Wait(Time),
+    /// The rest of the message would meet the same end.
+    Fail(ResultCode),
+}
+
+pub(super) fn plan(cx: &Context, radio: &Radio, job: &Job, tracker: &SmsTracker) -> Plan {
+    let message = job.message();
+    let card = radio.sim.subscription;
+    if card.differs_from(message.sim.subscription) {
+        return Plan::Fail(ResultCode::RIL_SIM_ABSENT);
+    }
+    let Some(connected) = radio.connected_since().filter(|_| radio.is_ready()) else {
+        return Plan::Wait(job.deadline);
+    };
+    let route = route(radio, message, tracker);
+    let obstacle = if card == SubscriptionId::INVALID && card != message.sim.subscription {
+        Some(ResultCode::RIL_SIM_ABSENT)
+    } else {
+        radio.outage().filter(|_| !route.ims)
+    };
+    match obstacle {
+        None => Plan::Send(route),
+        Some(_) if job.patient && cx.now < connected + RESTART_GRACE => {
+            Plan::Wait(connected + RESTART_GRACE)
+        }
+        Some(code) => Plan::Fail(code),
+    }
+}
+
+fn route(radio: &Radio, message: &Outgoing, tracker: &SmsTracker) -> Route {
+    let route = radio.route();
+    // Where the modem's IMS has failed three times, the circuit is the better last chance.
+    let ims_exhausted = tracker.on_last_attempt() && !route.ims_service && radio.outage().is_none();
+    if tracker.fell_back || ims_exhausted {
+        radio.circuit()
+    } else if message.terms.emergency_over_ims && !route.ims_service {
+        radio.emergency_ims()
+    } else {
+        route
+    }
+}
+
+/// What follows an attempt.
+pub(super) enum Next {
+    Finish(Ending),
+    /// The part has certainly not gone, and goes again after this pause.
+    Again(Duration),
+}
+
+/// Reads the answer to an attempt into `tracker`, which was `before` until the attempt.
+pub(super) fn judge(
+    cx: &Context,
+    radio: &Radio,
+    message: &Outgoing,
+    (route, before): (Route, SmsTracker),
+    tracker: &mut SmsTracker,
+    response: Response,
+) -> Next {
+    let mut error_code = None;
+    if let Some(Reply::Sms(result)) = response.reply {
+        tracker.take_reference(result.reference);
+        error_code = Some(result.error_code).filter(|code| *code != SmsResult::NO_ERROR_CODE);
+    }
+    let error = match response.failure {
+        None => return Next::Finish(ResultCode::OK.into()),
+        Some(RadioFailure::NotConnected) => {
+            *tracker = before;
+            return Next::Again(cx.limits.retry_delay);
+        }
+        Some(RadioFailure::TimedOut | RadioFailure::HungUp)
+        | Some(RadioFailure::Error(RadioError::MALFORMED_REPLY)) => {
+            return Next::Finish(Ending::UNKNOWN)
+        }
+        Some(RadioFailure::Error(error)) => error,
+    };
+    if route.ims && matches!(error, RadioError::IMS_FALLBACK | RadioError::REQUEST_NOT_SUPPORTED) {
+        tracker.fell_back = true;
+        tracker.retry();
+        return Next::Again(Duration::ZERO);
+    }
+    let outage = radio.outage().filter(|_| !route.ims_service);
+    if let Some(code) = outage.filter(|_| !radio.route().ims) {
+        return Next::Finish(code.into());
+    }
+    if error == RadioError::SMS_SEND_FAIL_RETRY && !tracker.on_last_attempt() && outage.is_none() {
+        tracker.retry();
+        return Next::Again(cx.limits.retry_delay);
+    }
+    let code = match error.sms_manager_result() {
+        Some(code) => ResultCode(code.into()),
+        None => ResultCode::of_radio_error(error.0, message.terms.legacy_results),
+    };
+    Next::Finish(Ending { code, error_code, unknown: false })
+}
