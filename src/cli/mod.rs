@@ -1,3 +1,4 @@
 //! The commands of `ismsd` and `smsctl`.
 
+pub mod modem;
 pub mod printable;

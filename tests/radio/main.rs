@@ -2,5 +2,6 @@
 
 mod connection;
 mod frames;
+mod modem;
 mod support;
 mod wap;
