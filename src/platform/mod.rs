@@ -1,6 +1,8 @@
 //! What the daemon needs from the system around it: who may send, and where results and
 //! messages go. On Android that is the shim in the phone process; on Linux it stands alone.
 
+pub mod shim;
+
 use crate::dispatch::{Refusal, Task, Terms};
 use crate::ids::{MessageId, Sim, SubscriptionId};
 use crate::service::binder::{Binder, Caller, Parcel, Reader, Result};
@@ -20,6 +22,9 @@ pub trait Platform: Send + Sync + 'static {
     ///
     /// This comes before the dispatcher hears of the message.
     fn hold(&self, caller: Caller, message: MessageId, intents: &Intents) -> Result<()>;
+
+    /// Notes that a held message is on disk, just before its sender's call returns.
+    fn accept(&self, _message: MessageId) {}
 
     /// Fires every sent intent of a message that will not go. If it was `held`, forgets it.
     fn refuse(&self, caller: Caller, held: Option<MessageId>, intents: &Intents, why: &Refusal);
@@ -64,5 +69,5 @@ pub enum Permission {
     /// `android.permission.MODIFY_PHONE_STATE`.
     ModifyPhoneState,
     /// To inject a PDU: MODIFY_PHONE_STATE, or being the carrier's or the IMS RCS app.
-    Inject,
+    Inject(SubscriptionId),
 }

@@ -56,11 +56,11 @@ impl Service for Server {
         match Call::decode(code, data)? {
             Call::Send(call) => {
                 for message in self.platform.admit(caller, *call)? {
-                    self.send(caller, message)?;
+                    send(&self.handle, &*self.platform, caller, message)?;
                 }
             }
             Call::Inject { subscription, pdu, format, intent } => {
-                self.platform.require(caller, Permission::Inject)?;
+                self.platform.require(caller, Permission::Inject(subscription))?;
                 let format = format.and_then(|name| name.parse().ok());
                 let result = match (self.platform.sim(subscription), format, pdu) {
                     (Some(sim), Some(format), Some(pdu)) => self.handle.inject(sim, format, pdu)?,
@@ -103,51 +103,58 @@ impl Service for Server {
 }
 
 impl Server {
-    fn send(&self, caller: Caller, message: Admitted) -> Result<()> {
-        let Admitted { sim, package, draft, terms } = message;
-        let refuse = |held, intents: &Intents, why: Refusal| {
-            log::info!("refused a message from uid {}: {}", caller.uid, why.code);
-            self.platform.refuse(caller, held, intents, &why);
-        };
-        let (destination, smsc) = match numbers(&draft) {
-            Ok(numbers) => numbers,
-            Err(why) => {
-                refuse(None, &draft.intents, why);
-                return Ok(());
-            }
-        };
-        let Draft { content, options, mut intents, .. } = draft;
-        let id = self.handle.new_message_id();
-        let mut message = Outgoing {
-            id,
-            sim,
-            uid: Uid(caller.uid),
-            package,
-            destination,
-            smsc,
-            content,
-            wants_report: Vec::new(),
-            options,
-            terms,
-        };
-        intents.sent.truncate(message.part_count());
-        intents.delivery.truncate(message.part_count());
-        message.wants_report = intents.delivery.iter().map(Option::is_some).collect();
-
-        self.platform.hold(caller, id, &intents)?;
-        // A daemon that is stopping may or may not have stored the message. The intents stay
-        // held, so that whichever is so, the next daemon gives each part its one result.
-        if let Ok(Err(why)) = self.handle.send(message) {
-            refuse(Some(id), &intents, why);
-        }
-        Ok(())
-    }
-
     /// The route of a subscription's messages, if it is over IMS.
     fn ims_route(&self, subscription: SubscriptionId) -> Result<Option<Route>> {
         let Some(sim) = self.platform.sim(subscription) else { return Ok(None) };
         Ok(Some(self.handle.route(sim.slot)?).filter(|route| route.ims))
     }
+}
+
+/// Gives the dispatcher a message that the platform has admitted.
+pub(crate) fn send(
+    handle: &Handle,
+    platform: &dyn Platform,
+    caller: Caller,
+    message: Admitted,
+) -> Result<()> {
+    let Admitted { sim, package, draft, terms } = message;
+    let refuse = |held, intents: &Intents, why: Refusal| {
+        log::info!("refused a message from uid {}: {}", caller.uid, why.code);
+        platform.refuse(caller, held, intents, &why);
+    };
+    let (destination, smsc) = match numbers(&draft) {
+        Ok(numbers) => numbers,
+        Err(why) => {
+            refuse(None, &draft.intents, why);
+            return Ok(());
+        }
+    };
+    let Draft { content, options, mut intents, .. } = draft;
+    let id = handle.new_message_id();
+    let mut message = Outgoing {
+        id,
+        sim,
+        uid: Uid(caller.uid),
+        package,
+        destination,
+        smsc,
+        content,
+        wants_report: Vec::new(),
+        options,
+        terms,
+    };
+    intents.sent.truncate(message.part_count());
+    intents.delivery.truncate(message.part_count());
+    message.wants_report = intents.delivery.iter().map(Option::is_some).collect();
+
+    platform.hold(caller, id, &intents)?;
+    // A daemon that is stopping may or may not have stored the message. The intents stay
+    // held, so that whichever is so, the next daemon gives each part its one result.
+    match handle.send(message) {
+        Ok(Err(why)) => refuse(Some(id), &intents, why),
+        Ok(Ok(())) | Err(Stopped) => platform.accept(id),
+    }
+    Ok(())
 }
 
 /// A draft's destination and service centre.

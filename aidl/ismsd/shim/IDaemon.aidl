@@ -1,0 +1,18 @@
+package ismsd.shim;
+
+import ismsd.shim.IShim;
+
+/**
+ * The service `ismsd`, for the shim in the phone process. Any uid but `radio` gets a
+ * SecurityException. The two ship together, so the interface is private and may change.
+ */
+interface IDaemon {
+    /** Makes the caller the platform, in place of any other, and returns the ISms binder. */
+    IBinder attach(int version, IShim shim);
+
+    /** Makes `socket` the rild connection of a slot, counted from 0. */
+    void attachRadio(int slot, in ParcelFileDescriptor socket);
+
+    /** Takes a `News` of src/platform/shim/wire.rs, as JSON that names binders by index. */
+    void tell(in byte[] news, in IBinder[] binders);
+}

@@ -1,0 +1,208 @@
+package com.android.ismsd;
+
+import static com.android.ismsd.SafeHandler.listener;
+
+import android.os.AsyncResult;
+import android.os.Handler;
+import android.os.PowerManager;
+import android.provider.Telephony.Sms.Intents;
+import android.telephony.SmsMessage;
+import com.android.internal.telephony.CommandsInterface;
+import com.android.internal.telephony.InboundSmsHandler;
+import com.android.internal.telephony.Phone;
+import com.android.internal.telephony.SMSDispatcher;
+import com.android.internal.telephony.cdma.sms.CdmaSmsAddress;
+import com.android.internal.telephony.cdma.sms.CdmaSmsSubaddress;
+import com.android.internal.telephony.cdma.sms.SmsEnvelope;
+import com.android.internal.telephony.uicc.IccRecords;
+import com.android.internal.telephony.uicc.IccUtils;
+import com.android.internal.telephony.uicc.UiccController;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/**
+ * Messages on their way to the daemon, from the modem, the SIM or the ImsService. Each is kept
+ * until the daemon has answered it, so that stock Android can have it if the daemon never does.
+ */
+final class Arrivals {
+    /** Takes the daemon's answer back to where a message came from. */
+    interface Ack {
+        void send(boolean success, int cause, byte[] report);
+    }
+
+    /** Reaches the stock dispatcher's event codes, which are protected. */
+    private abstract static class Stock extends SMSDispatcher {
+        static final int STATUS_REPORT = EVENT_NEW_SMS_STATUS_REPORT;
+        static final int SMS_ON_SIM = EVENT_NEW_ICC_SMS;
+
+        private Stock() {
+            super(null, null);
+        }
+    }
+
+    private static final class Held {
+        Ack ack;
+        Runnable giveToStock;
+    }
+
+    /** Covers the moment between the daemon's answer and its taking its own wake lock. */
+    private static final int LINGER_MS = 500;
+
+    private final Controller mController;
+    private final Phone mPhone;
+    private final CommandsInterface mCi;
+    private final SMSDispatcher mStockDispatcher;
+    private final Shim mShim;
+    private final PowerManager.WakeLock mWakeLock;
+    private final Map<Long, Held> mHeld = new LinkedHashMap<>();
+    private long mNextId;
+
+    Arrivals(Controller controller, SMSDispatcher stockDispatcher, Shim shim) {
+        mController = controller;
+        mPhone = controller.phone;
+        mCi = mPhone.mCi;
+        mStockDispatcher = stockDispatcher;
+        mShim = shim;
+        mWakeLock = shim.newWakeLock("ismsd-arrival");
+    }
+
+    /** Each of the three has room for one registrant, which a change of phone type leaves alone. */
+    void takeOver() {
+        mCi.setOnNewGsmSms(mShim.worker, 0, listener(event -> onGsm(event, this::ackGsm)));
+        mCi.setOnNewCdmaSms(mShim.worker, 0, listener(this::onCdma));
+        mCi.setOnSmsStatus(mShim.worker, 0, listener(event -> report(
+                SmsMessage.FORMAT_3GPP, (byte[]) event.result, this::ackGsm,
+                () -> mStockDispatcher.obtainMessage(Stock.STATUS_REPORT, event).sendToTarget())));
+        // On the stock dispatcher's thread and after it, for it signs up with each new card.
+        UiccController.getInstance().registerForIccChanged(mShim.main, 0, listener(e -> watchSim()));
+    }
+
+    void handBack() {
+        mCi.setOnNewGsmSms(stockHandler(false), InboundSmsHandler.EVENT_NEW_SMS, null);
+        mCi.setOnNewCdmaSms(stockHandler(true), InboundSmsHandler.EVENT_NEW_SMS, null);
+        mCi.setOnSmsStatus(mStockDispatcher, Stock.STATUS_REPORT, null);
+        mShim.main.post(this::watchSim);
+        for (Held held : mHeld.values()) {
+            held.giveToStock.run();
+            mShim.worker.postDelayed(mWakeLock::release, LINGER_MS);
+        }
+        mHeld.clear();
+    }
+
+    private void watchSim() {
+        IccRecords records = UiccController.getInstance()
+                .getIccRecords(mPhone.getPhoneId(), UiccController.APP_FAM_3GPP);
+        if (records == null) {
+            return;
+        }
+        records.unregisterForNewSms(mStockDispatcher);
+        records.unregisterForNewSms(mShim.worker);
+        if (mShim.isHandedBack()) {
+            records.registerForNewSms(mStockDispatcher, Stock.SMS_ON_SIM, null);
+        } else {
+            // The modem has acknowledged these itself, and would take an ack for another message's.
+            Ack none = (success, cause, report) -> {};
+            records.registerForNewSms(mShim.worker, 0, listener(event -> onGsm(event, none)));
+        }
+    }
+
+    private void onGsm(AsyncResult event, Ack ack) {
+        message(SmsMessage.FORMAT_3GPP, pduOf(event), ack, () -> giveToStock(false, event));
+    }
+
+    private void onCdma(AsyncResult event) {
+        if (!mShim.isAttached() && mHeld.isEmpty() && isBroadcast((SmsMessage) event.result)) {
+            // An emergency alert does not wait for the daemon.
+            giveToStock(true, event);
+            return;
+        }
+        Ack ack = (success, cause, report) -> mCi.acknowledgeLastIncomingCdmaSms(success, cause, null);
+        message(SmsMessage.FORMAT_3GPP2, pduOf(event), ack, () -> giveToStock(true, event));
+    }
+
+    private void ackGsm(boolean success, int cause, byte[] report) {
+        if (report == null) {
+            mCi.acknowledgeLastIncomingGsmSms(success, cause, null);
+        } else {
+            mCi.acknowledgeIncomingGsmSmsWithPdu(success, IccUtils.bytesToHexString(report), null);
+        }
+    }
+
+    /** A null PDU is one that the framework could not read. It too needs its refusal. */
+    void message(String format, byte[] pdu, Ack ack, Runnable giveToStock) {
+        hold(new Packet("arrival").put("format", format).put("pdu", pdu), ack, giveToStock);
+    }
+
+    void report(String format, byte[] pdu, Ack ack, Runnable giveToStock) {
+        Packet order = new Packet("arrival").put("format", format).put("pdu", pdu);
+        hold(order.put("report", true), ack, giveToStock);
+    }
+
+    private void hold(Packet order, Ack ack, Runnable giveToStock) {
+        if (mShim.isHandedBack()) {
+            giveToStock.run();
+            return;
+        }
+        Held held = new Held();
+        held.ack = ack;
+        held.giveToStock = giveToStock;
+        mHeld.put(++mNextId, held);
+        mWakeLock.acquire();
+        mShim.call(order.put("slot", mPhone.getPhoneId()).put("id", mNextId));
+    }
+
+    void acknowledge(Packet request) {
+        Held held = mHeld.remove(request.getLong("arrival"));
+        if (held != null) {
+            mShim.worker.postDelayed(mWakeLock::release, LINGER_MS);
+            held.ack.send(request.is("success"), request.getInt("cause"), request.getBytes("pdu"));
+        }
+    }
+
+    private Handler stockHandler(boolean cdma) {
+        return mController.getInboundSmsHandler(cdma).getHandler();
+    }
+
+    private void giveToStock(boolean cdma, AsyncResult event) {
+        stockHandler(cdma).obtainMessage(InboundSmsHandler.EVENT_NEW_SMS, event).sendToTarget();
+    }
+
+    private static byte[] pduOf(AsyncResult event) {
+        SmsMessage message = (SmsMessage) event.result;
+        return message == null || message.mWrappedSmsMessage == null ? null : message.getPdu();
+    }
+
+    private static boolean isBroadcast(SmsMessage message) {
+        return ((com.android.internal.telephony.cdma.SmsMessage) message.mWrappedSmsMessage)
+                .getMessageType() == SmsEnvelope.MESSAGE_TYPE_BROADCAST;
+    }
+
+    /** The result that an injected message gets for a cause of either format. */
+    static int resultOf(boolean success, int cause) {
+        return success ? Intents.RESULT_SMS_HANDLED : switch (cause) {
+            case CommandsInterface.GSM_SMS_FAIL_CAUSE_MEMORY_CAPACITY_EXCEEDED,
+                    CommandsInterface.CDMA_SMS_FAIL_CAUSE_RESOURCE_SHORTAGE
+                    -> Intents.RESULT_SMS_OUT_OF_MEMORY;
+            case CommandsInterface.CDMA_SMS_FAIL_CAUSE_INVALID_TELESERVICE_ID
+                    -> Intents.RESULT_SMS_UNSUPPORTED;
+            default -> Intents.RESULT_SMS_GENERIC_ERROR;
+        };
+    }
+
+    /** A CDMA message as the radio gives it. createFromPdu would refuse an alert's bearer data. */
+    static SmsMessage unparsedCdma(Packet fields) {
+        CdmaSmsAddress address = new CdmaSmsAddress();
+        address.digitMode = fields.getInt("digit_mode");
+        address.origBytes = fields.getBytes("digits");
+        address.numberOfDigits = address.origBytes.length;
+        SmsEnvelope envelope = new SmsEnvelope();
+        envelope.messageType = fields.is("broadcast")
+                ? SmsEnvelope.MESSAGE_TYPE_BROADCAST : SmsEnvelope.MESSAGE_TYPE_POINT_TO_POINT;
+        envelope.teleService = fields.getInt("teleservice");
+        envelope.serviceCategory = fields.getInt("category");
+        envelope.bearerData = fields.getBytes("bearer_data");
+        envelope.origAddress = address;
+        envelope.origSubaddress = new CdmaSmsSubaddress();
+        return new SmsMessage(new com.android.internal.telephony.cdma.SmsMessage(address, envelope));
+    }
+}

@@ -1,0 +1,121 @@
+package com.android.ismsd;
+
+import android.Manifest;
+import android.app.Activity;
+import android.app.AppOpsManager;
+import android.app.BroadcastOptions;
+import android.content.BroadcastReceiver;
+import android.content.ComponentName;
+import android.content.Context;
+import android.content.Intent;
+import android.content.pm.PackageManager;
+import android.os.Bundle;
+import android.os.Handler;
+import android.os.PowerExemptionManager;
+import android.os.UserHandle;
+import android.os.UserManager;
+import android.provider.Telephony.Sms.Intents;
+import android.telephony.SubscriptionManager;
+import com.android.internal.telephony.InboundSmsHandler;
+import com.android.internal.telephony.Phone;
+import com.android.internal.telephony.WapPushOverSms;
+import java.util.function.Consumer;
+
+/** The ordered broadcasts for a received message: to the default app first, then to all others. */
+final class Broadcasts {
+    private final Phone mPhone;
+    private final Context mContext;
+    private final Handler mWorker;
+
+    Broadcasts(Phone phone, Handler worker) {
+        mPhone = phone;
+        mContext = phone.getContext();
+        mWorker = worker;
+    }
+
+    /** Sends an intent and the one that follows it. Each later step is run by {@code guard}. */
+    void deliver(Intent first, Bundle options, UserHandle user, int subscription,
+            Consumer<Runnable> guard, Runnable done) {
+        first.addFlags(Intent.FLAG_RECEIVER_NO_ABORT);
+        SubscriptionManager.putPhoneIdAndSubIdExtra(first, mPhone.getPhoneId(), subscription);
+        if (Intents.DATA_SMS_RECEIVED_ACTION.equals(first.getAction())) {
+            send(first, options, user, done);
+            return;
+        }
+        first.addFlags(Intent.FLAG_RECEIVER_FOREGROUND);
+        Intent second = new Intent(first).setComponent(null)
+                .setAction(isPush(first) ? Intents.WAP_PUSH_RECEIVED_ACTION : Intents.SMS_RECEIVED_ACTION);
+        send(first, options, user, () -> guard.accept(() -> {
+            Bundle forAll = options(second, false);
+            if (!isPush(second)) {
+                sendToOtherUsers(second, forAll);
+            }
+            send(second, forAll, UserHandle.SYSTEM, done);
+        }));
+    }
+
+    /** Lets the receiver run in the background for a while; for class 0, show itself too. */
+    Bundle options(Intent intent, boolean classZero) {
+        ComponentName app = intent.getComponent();
+        int reason = isPush(intent) ? PowerExemptionManager.REASON_EVENT_MMS : PowerExemptionManager.REASON_EVENT_SMS;
+        long duration = mContext.getSystemService(PowerExemptionManager.class).addToTemporaryAllowListForEvent(
+                app == null ? mContext.getPackageName() : app.getPackageName(), reason, Shim.TAG,
+                isPush(intent) ? PowerExemptionManager.EVENT_MMS : PowerExemptionManager.EVENT_SMS);
+        BroadcastOptions options = BroadcastOptions.makeBasic();
+        options.setBackgroundActivityStartsAllowed(classZero);
+        options.setTemporaryAppAllowlist(duration,
+                PowerExemptionManager.TEMPORARY_ALLOW_LIST_TYPE_FOREGROUND_SERVICE_ALLOWED, reason, "");
+        return options.toBundle();
+    }
+
+    private void sendToOtherUsers(Intent intent, Bundle options) {
+        UserManager users = (UserManager) mContext.getSystemService(Context.USER_SERVICE);
+        for (UserHandle user : users.getUserHandles(false)) {
+            if (!user.isSystem() && users.isUserRunning(user)
+                    && !users.hasUserRestrictionForUser(UserManager.DISALLOW_SMS, user)
+                    && !users.isManagedProfile(user.getIdentifier())) {
+                send(intent, options, user, () -> {});
+            }
+        }
+    }
+
+    /** Runs {@code next} once, when the receivers have finished or their time is up. */
+    private void send(Intent intent, Bundle options, UserHandle user, Runnable next) {
+        String type = intent.getType();
+        String permission = isPush(intent) ? WapPushOverSms.getPermissionForType(type) : Manifest.permission.RECEIVE_SMS;
+        String op = isPush(intent) ? WapPushOverSms.getAppOpsStringPermissionForIntent(type) : AppOpsManager.OPSTR_RECEIVE_SMS;
+        Ending ending = new Ending(next);
+        try {
+            mContext.createPackageContextAsUser(mContext.getPackageName(), 0, user).sendOrderedBroadcast(
+                    intent, Activity.RESULT_OK, permission, op, ending, mWorker, null, null, options);
+        } catch (PackageManager.NameNotFoundException e) {
+            throw new IllegalStateException("the phone is not installed for " + user, e);
+        }
+        mWorker.postDelayed(ending, InboundSmsHandler.sTimeoutDurationMillis);
+    }
+
+    private static boolean isPush(Intent intent) {
+        return intent.getType() != null;
+    }
+
+    private final class Ending extends BroadcastReceiver implements Runnable {
+        private Runnable mNext;
+
+        Ending(Runnable next) {
+            mNext = next;
+        }
+
+        @Override
+        public void onReceive(Context context, Intent intent) {
+            mWorker.post(this);
+        }
+
+        @Override
+        public void run() {
+            mWorker.removeCallbacks(this);
+            Runnable next = mNext;
+            mNext = () -> {};
+            next.run();
+        }
+    }
+}

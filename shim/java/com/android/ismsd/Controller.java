@@ -1,0 +1,180 @@
+package com.android.ismsd;
+
+import android.app.PendingIntent;
+import android.net.Uri;
+import android.os.Binder;
+import android.telephony.SmsMessage;
+import android.telephony.TelephonyManager;
+import com.android.ims.ImsManager;
+import com.android.internal.telephony.ImsSmsDispatcher;
+import com.android.internal.telephony.Phone;
+import com.android.internal.telephony.SMSDispatcher;
+import com.android.internal.telephony.SmsDispatchersController;
+import com.android.internal.telephony.domainselection.DomainSelectionResolver;
+import com.android.internal.telephony.flags.FeatureFlags;
+import java.util.ArrayList;
+import java.util.Collections;
+
+/**
+ * One phone's dispatcher. Every send in the phone process ends here, and so does whatever is
+ * injected. The stock dispatcher underneath stays whole, so that it can have SMS back.
+ */
+final class Controller extends SmsDispatchersController {
+    final Phone phone;
+
+    private final Shim mShim;
+    private final FeatureFlags mFlags;
+    private Radio mRadio;
+    private Inbox mInbox;
+
+    Controller(Phone phone, FeatureFlags flags, Shim shim) {
+        super(phone, phone.mSmsStorageMonitor, phone.mSmsUsageMonitor, flags);
+        this.phone = phone;
+        mFlags = flags;
+        mShim = shim;
+    }
+
+    /** Takes the radio's messages from the stock handlers, which have just asked for them. */
+    void takeOver() {
+        if (mShim.isHandedBack()) {
+            return;
+        }
+        try {
+            SMSDispatcher gsm = (SMSDispatcher) Hidden.GSM_DISPATCHER.of(this);
+            ImsSmsDispatcher ims = (ImsSmsDispatcher) Hidden.IMS_DISPATCHER.of(this);
+            mInbox = new Inbox(phone, mShim);
+            mRadio = new Radio(phone, mShim, new Arrivals(this, gsm, mShim), ims);
+            mShim.add(phone.getPhoneId(), this);
+            mRadio.arrivals.takeOver();
+        } catch (RuntimeException | LinkageError e) {
+            mShim.handBack("this image's dispatcher is not the one that the shim knows", e);
+        }
+    }
+
+    void handBack() {
+        mRadio.arrivals.handBack();
+        mRadio.ims.handBack();
+    }
+
+    Radio radio() {
+        return mRadio;
+    }
+
+    Inbox inbox() {
+        return mInbox;
+    }
+
+    @Override
+    public void sendText(String destination, String smsc, String text, PendingIntent sent,
+            PendingIntent delivery, Uri row, String sender, boolean persist, int priority,
+            boolean expectMore, int validity, boolean forVoicemail, long appId, boolean exempt) {
+        Send send = new Send(sender, destination, smsc, Collections.singletonList(sent),
+                Collections.singletonList(delivery));
+        send.text(Collections.singletonList(text), false, row, persist);
+        send.options(priority, expectMore, validity, appId);
+        send.exempt = forVoicemail || exempt;
+        dispatch(send, () -> super.sendText(destination, smsc, text, sent, delivery, row, sender,
+                persist, priority, expectMore, validity, forVoicemail, appId, exempt));
+    }
+
+    @Override
+    protected void sendMultipartText(String destination, String smsc, ArrayList<String> parts,
+            ArrayList<PendingIntent> sent, ArrayList<PendingIntent> delivery, Uri row,
+            String sender, boolean persist, int priority, boolean expectMore, int validity,
+            long appId) {
+        Send send = new Send(sender, destination, smsc, sent, delivery);
+        send.text(parts, true, row, persist);
+        send.options(priority, expectMore, validity, appId);
+        dispatch(send, () -> super.sendMultipartText(destination, smsc, parts, sent, delivery, row,
+                sender, persist, priority, expectMore, validity, appId));
+    }
+
+    @Override
+    protected void sendData(String sender, String destination, String smsc, int port, byte[] data,
+            PendingIntent sent, PendingIntent delivery, boolean forVoicemail) {
+        Send send = new Send(sender, destination, smsc, Collections.singletonList(sent),
+                Collections.singletonList(delivery));
+        send.data(port, data);
+        send.exempt = forVoicemail;
+        dispatch(send, () -> super.sendData(
+                sender, destination, smsc, port, data, sent, delivery, forVoicemail));
+    }
+
+    private void dispatch(Send send, Runnable stock) {
+        if (mShim.isHandedBack() || needsEmergencyDomainSelection(send.destination)) {
+            stock.run();
+            return;
+        }
+        StockCalls call = StockCalls.current();
+        Packet submit = new Packet("submit");
+        Packet message = (call == null ? submit : call.answer).child();
+        long identity = Binder.clearCallingIdentity();
+        try {
+            mRadio.describeService();
+            if (!send.describe(phone, mRadio, message)) {
+                return;
+            }
+        } finally {
+            Binder.restoreCallingIdentity(identity);
+        }
+        if (call != null) {
+            call.admitted.add(message);
+        } else {
+            // The SIM toolkit, visual voicemail, or an app that found isms while the daemon was away.
+            submit(send, submit.put("message", message), stock);
+        }
+    }
+
+    private void submit(Send send, Packet order, Runnable stock) {
+        mShim.whenSettled(() -> {
+            if (mShim.isHandedBack()) {
+                stock.run();
+                return;
+            }
+            try {
+                mShim.call(order);
+            } catch (IllegalStateException e) {
+                send.failAsUnknown(phone);
+            }
+        });
+    }
+
+    /** Only the stock dispatcher can put the modem in emergency mode, where a device asks that. */
+    private boolean needsEmergencyDomainSelection(String destination) {
+        return mFlags.smsDomainSelectionEnabled()
+                && DomainSelectionResolver.getInstance().isDomainSelectionSupported()
+                && phone.getContext().getSystemService(TelephonyManager.class)
+                        .isEmergencyNumber(destination);
+    }
+
+    @Override
+    public boolean setImsManager(ImsManager manager) {
+        mShim.worker.post(() -> mRadio.ims.setManager(manager));
+        return super.setImsManager(manager);
+    }
+
+    @Override
+    public void injectSmsPdu(SmsMessage message, String format, SmsInjectionCallback callback,
+            boolean anyClass, boolean overIms, int token) {
+        Runnable stock = () -> super.injectSmsPdu(message, format, callback, anyClass, overIms, token);
+        if (mShim.isHandedBack() || message == null || message.mWrappedSmsMessage == null
+                || !anyClass && message.getMessageClass() != SmsMessage.MessageClass.CLASS_1) {
+            stock.run();
+            return;
+        }
+        Arrivals.Ack ack = (success, cause, report) -> {
+            if (overIms && report != null) {
+                mRadio.ims.acknowledge(token, message, success, report);
+            } else {
+                callback.onSmsInjectedResult(Arrivals.resultOf(success, cause));
+            }
+        };
+        mShim.worker.post(() -> mRadio.arrivals.message(format, message.getPdu(), ack, stock));
+    }
+
+    /** Has the stock handler, which owns the link to the cell broadcast service, pass one on. */
+    void passToCellBroadcast(Packet task) {
+        SmsMessage message = Arrivals.unparsedCdma(task);
+        super.injectSmsPdu(message, SmsMessage.FORMAT_3GPP2, result -> {}, true, false, 0);
+    }
+}

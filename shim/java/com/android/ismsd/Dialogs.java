@@ -1,0 +1,143 @@
+package com.android.ismsd;
+
+import android.app.AlertDialog;
+import android.content.Context;
+import android.content.DialogInterface;
+import android.content.pm.PackageManager;
+import android.os.UserHandle;
+import android.text.Html;
+import android.util.Log;
+import android.view.LayoutInflater;
+import android.view.View;
+import android.view.WindowManager;
+import android.widget.CheckBox;
+import android.widget.TextView;
+import com.android.internal.R;
+import com.android.internal.telephony.Phone;
+import com.android.internal.telephony.SmsUsageMonitor;
+import java.util.HashMap;
+import java.util.Map;
+
+/** Asks the user whether a message may go, in Android's own words. It runs on the main thread. */
+final class Dialogs {
+    private final Shim mShim;
+    /** Kept until the message is released, since a daemon that restarts asks again. */
+    private final Map<Long, Question> mQuestions = new HashMap<>();
+
+    Dialogs(Shim shim) {
+        mShim = shim;
+    }
+
+    void ask(Phone phone, Packet task) {
+        Question question = mQuestions.get(task.getLong("id"));
+        if (question == null) {
+            question = new Question(phone, task);
+            mQuestions.put(task.getLong("id"), question);
+            try {
+                question.show();
+            } catch (RuntimeException e) {
+                Log.e(Shim.TAG, "The user could not be asked", e);
+                question.answer("deny");
+            }
+        } else if (question.mAnswer != null) {
+            question.answer(question.mAnswer);
+        }
+    }
+
+    void close(long id) {
+        Question question = mQuestions.remove(id);
+        if (question != null && question.mDialog != null) {
+            question.mDialog.dismiss();
+        }
+    }
+
+    private final class Question implements DialogInterface.OnClickListener {
+        private final Phone mPhone;
+        private final Context mContext;
+        private final Packet mTask;
+        private AlertDialog mDialog;
+        private boolean mRemember;
+        private String mAnswer;
+
+        Question(Phone phone, Packet task) {
+            mPhone = phone;
+            mContext = phone.getContext();
+            mTask = task;
+        }
+
+        void show() {
+            AlertDialog.Builder builder = new AlertDialog.Builder(mContext);
+            builder.setOnCancelListener(dialog -> answer("deny"));
+            if (mTask.getString("question").equals("rate_limit")) {
+                builder.setTitle(R.string.sms_control_title);
+                builder.setIcon(R.drawable.stat_sys_warning);
+                builder.setMessage(text(R.string.sms_control_message));
+                builder.setPositiveButton(R.string.sms_control_yes, this);
+                builder.setNegativeButton(R.string.sms_control_no, this);
+            } else {
+                builder.setView(shortCodeView());
+                builder.setPositiveButton(R.string.sms_short_code_confirm_allow, this);
+                builder.setNegativeButton(R.string.sms_short_code_confirm_deny, this);
+            }
+            mDialog = builder.create();
+            @SuppressWarnings("deprecation") // Deprecated for apps; the system's dialogs use it.
+            int type = WindowManager.LayoutParams.TYPE_SYSTEM_ALERT;
+            mDialog.getWindow().setType(type);
+            mDialog.show();
+        }
+
+        private View shortCodeView() {
+            View view = LayoutInflater.from(mContext).inflate(R.layout.sms_short_code_confirmation_dialog, null);
+            view.<TextView>findViewById(R.id.sms_short_code_confirm_message)
+                    .setText(text(R.string.sms_short_code_confirm_message));
+            view.<TextView>findViewById(R.id.sms_short_code_detail_message).setText(
+                    mTask.getString("question").equals("premium")
+                            ? R.string.sms_premium_short_code_details : R.string.sms_short_code_details);
+            TextView undo = view.findViewById(R.id.sms_short_code_remember_undo_instruction);
+            CheckBox remember = view.findViewById(R.id.sms_short_code_remember_choice_checkbox);
+            remember.setOnCheckedChangeListener((box, checked) -> {
+                mRemember = checked;
+                undo.setText(checked ? mContext.getText(R.string.sms_short_code_remember_undo_instruction) : "");
+                mDialog.getButton(DialogInterface.BUTTON_POSITIVE).setText(checked
+                        ? R.string.sms_short_code_confirm_always_allow : R.string.sms_short_code_confirm_allow);
+                mDialog.getButton(DialogInterface.BUTTON_NEGATIVE).setText(checked
+                        ? R.string.sms_short_code_confirm_never_allow : R.string.sms_short_code_confirm_deny);
+            });
+            return view;
+        }
+
+        private CharSequence text(int resource) {
+            CharSequence app = mTask.getString("package");
+            PackageManager packages = mContext.getPackageManager();
+            try {
+                UserHandle user = UserHandle.getUserHandleForUid(mTask.getInt("uid"));
+                app = packages.getApplicationInfoAsUser(app.toString(), 0, user).loadLabel(packages);
+            } catch (PackageManager.NameNotFoundException e) {
+                Log.i(Shim.TAG, "The sender has gone, so its package name stands for it");
+            }
+            String html = mContext.getString(resource, Html.escapeHtml(app), mTask.getString("destination"));
+            return Html.fromHtml(html, Html.FROM_HTML_MODE_LEGACY);
+        }
+
+        @Override
+        public void onClick(DialogInterface dialog, int button) {
+            boolean allow = button == DialogInterface.BUTTON_POSITIVE;
+            if (mRemember) {
+                mPhone.mSmsUsageMonitor.setPremiumSmsPermission(mTask.getString("package"), allow
+                        ? SmsUsageMonitor.PREMIUM_SMS_PERMISSION_ALWAYS_ALLOW
+                        : SmsUsageMonitor.PREMIUM_SMS_PERMISSION_NEVER_ALLOW);
+            } else if (!mTask.getString("question").equals("rate_limit")) {
+                // This is what lists the app in Settings.
+                mPhone.mSmsUsageMonitor.setPremiumSmsPermission(
+                        mTask.getString("package"), SmsUsageMonitor.PREMIUM_SMS_PERMISSION_ASK_USER);
+            }
+            answer(allow ? "allow" : mRemember ? "never" : "deny");
+        }
+
+        void answer(String answer) {
+            mAnswer = answer;
+            Packet news = new Packet("answered").put("id", mTask.getLong("id")).put("answer", answer);
+            mShim.worker.post(() -> mShim.tell(news));
+        }
+    }
+}

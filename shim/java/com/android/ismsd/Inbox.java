@@ -1,0 +1,295 @@
+package com.android.ismsd;
+
+import android.Manifest;
+import android.app.Notification;
+import android.app.NotificationManager;
+import android.app.PendingIntent;
+import android.content.BroadcastReceiver;
+import android.content.Context;
+import android.content.Intent;
+import android.content.IntentFilter;
+import android.net.Uri;
+import android.os.Bundle;
+import android.os.Message;
+import android.os.UserHandle;
+import android.os.UserManager;
+import android.os.storage.StorageManager;
+import android.provider.Telephony.Sms.Intents;
+import android.service.carrier.CarrierMessagingService;
+import android.telephony.SmsMessage;
+import android.telephony.SubscriptionManager;
+import android.telephony.TelephonyManager;
+import android.util.Log;
+import com.android.internal.R;
+import com.android.internal.telephony.BlockChecker;
+import com.android.internal.telephony.CarrierServicesSmsFilter;
+import com.android.internal.telephony.InboundSmsHandler;
+import com.android.internal.telephony.InboundSmsTracker;
+import com.android.internal.telephony.LocalLog;
+import com.android.internal.telephony.MissedIncomingCallSmsFilter;
+import com.android.internal.telephony.Phone;
+import com.android.internal.telephony.SmsApplication;
+import com.android.internal.telephony.SmsHeader;
+import com.android.internal.telephony.SmsMessageBase;
+import com.android.internal.telephony.VisualVoicemailSmsFilter;
+import com.android.internal.telephony.WapPushOverSms;
+import com.android.internal.telephony.util.NotificationChannelController;
+import com.android.internal.telephony.util.TelephonyUtils;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Takes received messages through Android's filters to the apps. None waits for another. */
+final class Inbox {
+    /** The parts that never came, counted from 1, on a message that is incomplete. */
+    private static final String EXTRA_MISSING_PARTS = "missingParts";
+    /** The stock handler listens for this, and takes the notification down at unlock. */
+    private static final String OPEN_SMS_APP = "com.android.internal.telephony.OPEN_DEFAULT_SMS_APP";
+    private static final int NO_PORT = -1;
+
+    private final Phone mPhone;
+    private final Context mContext;
+    private final Shim mShim;
+    private final UserManager mUsers;
+    private final Broadcasts mBroadcasts;
+    private final WapPushOverSms mWapPush;
+    private final PushCatcher mPushCatcher;
+    private final LocalLog mFilterLog = new LocalLog(8);
+    private final List<HandOver> mUntilUnlock = new ArrayList<>();
+
+    Inbox(Phone phone, Shim shim) {
+        mPhone = phone;
+        mContext = phone.getContext();
+        mShim = shim;
+        mUsers = (UserManager) mContext.getSystemService(Context.USER_SERVICE);
+        mBroadcasts = new Broadcasts(phone, shim.worker);
+        mWapPush = new WapPushOverSms(mContext);
+        mPushCatcher = new PushCatcher(phone);
+        mContext.registerReceiver(new BroadcastReceiver() {
+            @Override
+            public void onReceive(Context context, Intent intent) {
+                shim.worker.post(Inbox.this::onUnlocked);
+            }
+        }, new IntentFilter(Intent.ACTION_USER_UNLOCKED));
+    }
+
+    void handOver(Packet task) {
+        HandOver message = new HandOver(task);
+        message.step(message::start);
+    }
+
+    void announceRejection(Packet task) {
+        Intent intent = new Intent(Intents.SMS_REJECTED_ACTION)
+                .putExtra("result", task.getInt("result")).putExtra("subId", mPhone.getSubId());
+        mContext.sendBroadcast(intent, Manifest.permission.RECEIVE_SMS);
+    }
+
+    private void onUnlocked() {
+        List<HandOver> waiting = new ArrayList<>(mUntilUnlock);
+        mUntilUnlock.clear();
+        waiting.forEach(message -> message.step(message::filter));
+    }
+
+    private void notifyWhileLocked() {
+        if (!StorageManager.isFileEncrypted()) {
+            return;
+        }
+        int flags = PendingIntent.FLAG_ONE_SHOT | PendingIntent.FLAG_IMMUTABLE;
+        Notification notice = new Notification.Builder(mContext, NotificationChannelController.CHANNEL_ID_SMS)
+                .setSmallIcon(R.drawable.sym_action_chat)
+                .setContentTitle(mContext.getString(R.string.new_sms_notification_title))
+                .setContentText(mContext.getString(R.string.new_sms_notification_content))
+                .setContentIntent(PendingIntent.getBroadcast(mContext, 0, new Intent(OPEN_SMS_APP), flags))
+                .setVisibility(Notification.VISIBILITY_PUBLIC).setAutoCancel(true).build();
+        mContext.getSystemService(NotificationManager.class).notify(
+                InboundSmsHandler.NOTIFICATION_TAG, InboundSmsHandler.NOTIFICATION_ID_NEW_MESSAGE, notice);
+    }
+
+    /** One message on its way. The daemon keeps it until {@link #finish}. */
+    private final class HandOver {
+        private final Packet mTask;
+        private final byte[][] mPdus;
+        private final String mFormat;
+        private final int mPort;
+        private int mSubscription;
+        private long mMessageId;
+
+        HandOver(Packet task) {
+            mTask = task;
+            mPdus = task.getByteArrays("pdus");
+            mFormat = task.getString("format");
+            mPort = task.has("port") ? task.getInt("port") : NO_PORT;
+            mSubscription = task.getInt("subscription");
+        }
+
+        /** A step that fails leaves the message with the daemon, which offers it again. */
+        void step(Runnable step) {
+            try {
+                step.run();
+            } catch (RuntimeException e) {
+                Log.e(Shim.TAG, "A message could not be handed over", e);
+                mShim.tell(new Packet("hand_over_failed").put("id", mTask.getLong("id")));
+            }
+        }
+
+        void start() {
+            if (!SubscriptionManager.isValidSubscriptionId(mSubscription)) {
+                mSubscription = mPhone.getSubId();
+            }
+            boolean capable = mContext.getResources().getBoolean(R.bool.config_sms_capable);
+            if (!TelephonyManager.from(mContext).getSmsReceiveCapableForPhone(mPhone.getPhoneId(), capable)) {
+                finish();
+                return;
+            }
+            if (mTask.has("voicemail")) {
+                mPhone.setVoiceMessageCount(mTask.getInt("voicemail"));
+            }
+            if (mTask.is("type_zero")) {
+                VisualVoicemailSmsFilter.filter(mContext, mPdus, mFormat, portInHeader(), mSubscription);
+            }
+            if (mTask.is("for_apps")) {
+                mMessageId = new InboundSmsTracker(mContext, null, mTask.getLong("timestamp"), mPort,
+                        false, false, null, null, null, false, mSubscription, 0).getMessageId();
+                filter();
+            } else {
+                finish();
+            }
+        }
+
+        /** As on stock Android, the filters see a text while the user is locked, and again after. */
+        void filter() {
+            boolean locked = !mUsers.isUserUnlocked();
+            if (mTask.has("wap_push")) {
+                push(mTask.getBytes("wap_push"), locked);
+            } else if (locked && mPort != NO_PORT) {
+                waitForUnlock(false);
+            } else if (!new CarrierServicesSmsFilter(mContext, mPhone, mPdus, mPort, mFormat,
+                    verdict -> mShim.worker.post(() -> step(() -> afterCarrier(verdict, locked))),
+                    Shim.TAG, mFilterLog, mMessageId).filter()) {
+                afterCarrier(CarrierMessagingService.RECEIVE_OPTIONS_DEFAULT, locked);
+            }
+        }
+
+        private void afterCarrier(int verdict, boolean locked) {
+            int quiet = CarrierMessagingService
+                    .RECEIVE_OPTIONS_SKIP_NOTIFY_WHEN_CREDENTIAL_PROTECTED_STORAGE_UNAVAILABLE;
+            if ((verdict & CarrierMessagingService.RECEIVE_OPTIONS_DROP) != 0
+                    || VisualVoicemailSmsFilter.filter(mContext, mPdus, mFormat, mPort, mSubscription)
+                    || new MissedIncomingCallSmsFilter(mPhone).filter(mPdus, mFormat)
+                    || isBlocked()) {
+                finish();
+            } else if (locked) {
+                waitForUnlock((verdict & quiet) == 0);
+            } else {
+                deliver();
+            }
+        }
+
+        private void waitForUnlock(boolean notify) {
+            if (mUsers.isUserUnlocked()) {
+                filter();
+                return;
+            }
+            mUntilUnlock.add(this);
+            if (notify) {
+                mShim.worker.post(Inbox.this::notifyWhileLocked);
+            }
+        }
+
+        private void deliver() {
+            Intent intent = new Intent().putExtra("pdus", mPdus).putExtra("format", mFormat);
+            if (mMessageId != 0) {
+                intent.putExtra("messageId", mMessageId);
+            }
+            if (mTask.getInts("missing").length > 0) {
+                intent.putExtra(EXTRA_MISSING_PARTS, mTask.getInts("missing"));
+            }
+            UserHandle user = null;
+            if (mPort == NO_PORT) {
+                user = TelephonyUtils.getSubscriptionUserHandle(mContext, mSubscription);
+                intent.setAction(Intents.SMS_DELIVER_ACTION);
+                intent.setComponent(SmsApplication.getDefaultSmsApplicationAsUser(mContext, true, user));
+                if (mPhone.getAppSmsManager().handleSmsReceivedIntent(intent)) {
+                    finish();
+                    return;
+                }
+            } else {
+                intent.setAction(Intents.DATA_SMS_RECEIVED_ACTION);
+                intent.setData(Uri.parse("sms://localhost:" + mPort));
+            }
+            mBroadcasts.deliver(intent, mBroadcasts.options(intent, mTask.is("class_zero")),
+                    user == null ? UserHandle.SYSTEM : user, mSubscription, this::step, this::finish);
+        }
+
+        private void push(byte[] pdu, boolean locked) {
+            if (locked) {
+                waitForUnlock(mWapPush.isWapPushForMms(pdu, mPushCatcher));
+                return;
+            }
+            mPushCatcher.mIntent = null;
+            mWapPush.dispatchWapPdu(pdu, null, mPushCatcher, mTask.getString("from"), mSubscription, mMessageId);
+            if (mPushCatcher.mIntent == null) {
+                finish();
+            } else {
+                mBroadcasts.deliver(mPushCatcher.mIntent, mPushCatcher.mOptions, mPushCatcher.mUser,
+                        mSubscription, this::step, this::finish);
+            }
+        }
+
+        private boolean isBlocked() {
+            for (byte[] pdu : mPdus) {
+                SmsMessage part = SmsMessage.createFromPdu(pdu, mFormat);
+                String sender = part == null ? mTask.getString("from") : part.getDisplayOriginatingAddress();
+                if (BlockChecker.isBlocked(mContext, sender, null)) {
+                    return true;
+                }
+            }
+            return false;
+        }
+
+        private int portInHeader() {
+            SmsMessage message = SmsMessage.createFromPdu(mPdus[0], mFormat);
+            SmsHeader header = message == null ? null : message.mWrappedSmsMessage.getUserDataHeader();
+            return header == null || header.portAddrs == null ? NO_PORT : header.portAddrs.destPort;
+        }
+
+        private void finish() {
+            mShim.tell(new Packet("handed_over").put("id", mTask.getLong("id")));
+        }
+    }
+
+    /**
+     * WapPushOverSms blocks senders, notes MMS sizes and consults the push manager, then gives its
+     * intent to a handler. This one is never started, and only catches the intent.
+     */
+    private static final class PushCatcher extends InboundSmsHandler {
+        Intent mIntent;
+        Bundle mOptions;
+        UserHandle mUser;
+
+        PushCatcher(Phone phone) {
+            super(Shim.TAG, phone.getContext(), phone.mSmsStorageMonitor, phone, phone.getLooper());
+            getWakeLock().release();
+        }
+
+        @Override
+        public void dispatchIntent(Intent intent, String permission, String appOp, Bundle options,
+                SmsBroadcastReceiver receiver, UserHandle user, int subscription) {
+            mIntent = intent;
+            mOptions = options;
+            mUser = user;
+        }
+
+        @Override
+        protected int dispatchMessageRadioSpecific(SmsMessageBase message, int source, int token) {
+            return Intents.RESULT_SMS_UNSUPPORTED;
+        }
+
+        @Override
+        protected void acknowledgeLastIncomingSms(boolean success, int result, Message reply) {}
+
+        @Override
+        protected boolean is3gpp2() {
+            return false;
+        }
+    }
+}

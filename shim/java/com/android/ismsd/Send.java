@@ -1,0 +1,196 @@
+package com.android.ismsd;
+
+import static android.content.pm.PackageManager.PERMISSION_GRANTED;
+
+import android.Manifest;
+import android.app.PendingIntent;
+import android.app.compat.CompatChanges;
+import android.content.Context;
+import android.content.pm.PackageManager;
+import android.net.Uri;
+import android.os.Binder;
+import android.os.PersistableBundle;
+import android.os.UserHandle;
+import android.provider.Settings;
+import android.telephony.CarrierConfigManager;
+import android.telephony.PhoneNumberUtils;
+import android.telephony.SmsManager;
+import android.telephony.TelephonyManager;
+import android.text.TextUtils;
+import com.android.internal.R;
+import com.android.internal.telephony.AsyncEmergencyContactNotifier;
+import com.android.internal.telephony.GsmAlphabet;
+import com.android.internal.telephony.Phone;
+import com.android.internal.telephony.SmsApplication;
+import com.android.internal.telephony.SmsUsageMonitor;
+import com.android.internal.telephony.util.TelephonyUtils;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+
+/** A send that has passed Android's checks, and what the daemon needs to know to decide on it. */
+final class Send {
+    /** The compat change, on from API 33, that brings the result codes from 125 up. */
+    private static final long MORE_RESULT_CODES = 250017070L;
+    /** Settings.Global.SMS_SHORT_CODE_RULE: whose country decides what is a premium code. */
+    private static final int RULE_SIM = 1;
+    private static final int RULE_NETWORK = 2;
+
+    final String destination;
+    /** No premium check applies: the SIM toolkit and visual voicemail. */
+    boolean exempt;
+
+    private final int mUid;
+    private final int mPid;
+    private final String mPackage;
+    private final String mSmsc;
+    private final List<PendingIntent> mSent;
+    private final List<PendingIntent> mDelivery;
+    private List<String> mTexts;
+    private boolean mSplit;
+    private Uri mRow;
+    private boolean mPersist;
+    private int mPort;
+    private byte[] mData;
+    private int mPriority = -1;
+    private int mValidity = -1;
+    private boolean mExpectMore;
+    private long mAppId;
+
+    Send(String sender, String destination, String smsc, List<PendingIntent> sent,
+            List<PendingIntent> delivery) {
+        // Stock Android has cleared the identity by now for some methods, but not for others.
+        StockCalls call = StockCalls.current();
+        mUid = call == null ? Binder.getCallingUid() : call.uid;
+        mPid = call == null ? Binder.getCallingPid() : call.pid;
+        mPackage = sender;
+        this.destination = destination;
+        mSmsc = smsc;
+        mSent = sent == null ? List.of() : sent;
+        mDelivery = delivery == null ? List.of() : delivery;
+    }
+
+    void text(List<String> texts, boolean split, Uri row, boolean persist) {
+        mTexts = texts;
+        mSplit = split;
+        mRow = row;
+        mPersist = persist;
+    }
+
+    void data(int port, byte[] data) {
+        mPort = port & 0xFFFF;
+        mData = data;
+    }
+
+    void options(int priority, boolean expectMore, int validity, long appId) {
+        mPriority = priority;
+        mExpectMore = expectMore;
+        mValidity = validity;
+        mAppId = appId;
+    }
+
+    /** Fills in the daemon's description, or fires the sent intents and returns false. */
+    boolean describe(Phone phone, Radio radio, Packet out) {
+        Context context = phone.getContext();
+        TelephonyManager telephony = context.getSystemService(TelephonyManager.class);
+        boolean hasBody = mTexts == null
+                ? mData != null : !mTexts.isEmpty() && mTexts.stream().allMatch(Objects::nonNull);
+        int uid = uidOfPackage(context);
+        if (destination == null || !hasBody || uid < 0) {
+            return fail(phone, SmsManager.RESULT_ERROR_GENERIC_FAILURE, false);
+        }
+        boolean capable = context.getResources().getBoolean(R.bool.config_sms_capable);
+        if (!telephony.getSmsSendCapableForPhone(phone.getPhoneId(), capable)) {
+            return fail(phone, SmsManager.RESULT_ERROR_NO_SERVICE, false);
+        }
+        String number = PhoneNumberUtils.extractNetworkPortion(destination);
+        int category = shortCodeCategory(phone, telephony, number);
+        if (category >= SmsManager.SMS_CATEGORY_POSSIBLE_PREMIUM_SHORT_CODE
+                && global(context, Settings.Global.DEVICE_PROVISIONED, 0) == 0) {
+            return fail(phone, SmsManager.RESULT_ERROR_SHORT_CODE_NOT_ALLOWED, false);
+        }
+        boolean emergency = telephony.isEmergencyNumber(number);
+        if (emergency) {
+            new AsyncEmergencyContactNotifier(context).execute();
+        }
+        boolean defaultApp = SmsApplication.isDefaultSmsApplicationAsUser(context, mPackage,
+                TelephonyUtils.getSubscriptionUserHandle(context, phone.getSubId()));
+        PersistableBundle carrier = context.getSystemService(CarrierConfigManager.class)
+                .getConfigForSubId(phone.getSubId(), CarrierConfigManager.KEY_ASCII_7_BIT_SUPPORT_FOR_LONG_MESSAGE_BOOL);
+        String smsc = TextUtils.isEmpty(mSmsc) ? radio.defaultSmsc() : mSmsc;
+        List<int[]> texts = new ArrayList<>();
+        if (mTexts != null) {
+            mTexts.forEach(text -> texts.add(text.chars().toArray()));
+        }
+        out.put("slot", phone.getPhoneId()).put("subscription", phone.getSubId())
+                .put("uid", uid).put("package", mPackage)
+                .put("destination", destination)
+                .put("smsc", PhoneNumberUtils.extractNetworkPortion(smsc))
+                .put("texts", texts).put("split", mSplit).put("port", mPort).put("data", mData)
+                .put("sent", mSent).put("delivery", mDelivery)
+                .put("priority", mPriority).put("validity", mValidity)
+                .put("expect_more", mExpectMore).put("app_message_id", mAppId)
+                .put("row", mRow == null ? null : mRow.toString())
+                .put("persist", mPersist).put("default_app", defaultApp)
+                .put("legacy_results", !CompatChanges.isChangeEnabled(MORE_RESULT_CODES, uid))
+                .put("emergency", emergency)
+                .put("emergency_over_ims", emergency && radio.ims.carriesEmergency(number))
+                .put("emergency_callback_mode", phone.isInEcm())
+                .put("short_code_category", category)
+                .put("premium_choice", phone.mSmsUsageMonitor.getPremiumSmsPermission(mPackage))
+                .put("carrier_service", CarrierOffers.serviceOf(phone) != null)
+                .put("locking_tables", GsmAlphabet.getEnabledLockingShiftTables())
+                .put("single_tables", GsmAlphabet.getEnabledSingleShiftTables())
+                .put("cdma_ascii", carrier != null && carrier.getBoolean(
+                        CarrierConfigManager.KEY_ASCII_7_BIT_SUPPORT_FOR_LONG_MESSAGE_BOOL));
+        return true;
+    }
+
+    /** The daemon died as it was given the message, and may have stored it. */
+    void failAsUnknown(Phone phone) {
+        fail(phone, SmsManager.RESULT_ERROR_GENERIC_FAILURE, true);
+    }
+
+    private boolean fail(Phone phone, int code, boolean unknown) {
+        mSent.forEach(intent -> Results.fail(phone, intent, code, unknown));
+        return false;
+    }
+
+    private int uidOfPackage(Context context) {
+        try {
+            return context.createContextAsUser(UserHandle.getUserHandleForUid(mUid), 0)
+                    .getPackageManager().getPackageInfo(mPackage, 0).applicationInfo.uid;
+        } catch (PackageManager.NameNotFoundException e) {
+            return -1;
+        }
+    }
+
+    private int shortCodeCategory(Phone phone, TelephonyManager telephony, String number) {
+        Context context = phone.getContext();
+        String permission = Manifest.permission.SEND_SMS_NO_CONFIRMATION;
+        int category = SmsManager.SMS_CATEGORY_NOT_SHORT_CODE;
+        if (exempt || context.checkPermission(permission, mPid, mUid) == PERMISSION_GRANTED) {
+            return category;
+        }
+        SmsUsageMonitor monitor = phone.mSmsUsageMonitor;
+        String sim = TelephonyManager.getSimCountryIsoForPhone(phone.getPhoneId());
+        String network = telephony.getNetworkCountryIso(phone.getPhoneId());
+        int rule = global(context, Settings.Global.SMS_SHORT_CODE_RULE, RULE_SIM);
+        if ((rule & RULE_SIM) != 0) {
+            category = monitor.checkDestination(number, isCountry(sim) ? sim : network);
+        }
+        if ((rule & RULE_NETWORK) != 0) {
+            category = SmsUsageMonitor.mergeShortCodeCategories(
+                    category, monitor.checkDestination(number, isCountry(network) ? network : sim));
+        }
+        return category;
+    }
+
+    private static boolean isCountry(String code) {
+        return code != null && code.length() == 2;
+    }
+
+    private static int global(Context context, String name, int otherwise) {
+        return Settings.Global.getInt(context.getContentResolver(), name, otherwise);
+    }
+}
