@@ -103,10 +103,9 @@ pub enum Upcall {
     CdmaBroadcast {
         slot: u8,
         broadcast: bool,
-        teleservice: i32,
-        category: i32,
-        digit_mode: u8,
-        digits: Vec<u8>,
+        teleservice: u32,
+        category: u16,
+        address: Vec<u8>,
         bearer_data: Vec<u8>,
     },
 }

@@ -166,9 +166,10 @@ impl Handling {
 
     fn send(way: Way, message: ImsMessage, expect_more: bool, retry: bool, reference: i32) -> Self {
         let (format, smsc, pdu) = match message {
-            ImsMessage::Gsm(message) => (Format::Gsm, message.smsc, message.tpdu),
-            ImsMessage::Cdma(message) => (Format::Cdma, None, cdma::write(&message)),
+            ImsMessage::Gsm(message) => (Format::Gsm, message.smsc, Some(message.tpdu)),
+            ImsMessage::Cdma(message) => (Format::Cdma, None, cdma::write(message)),
         };
+        let Some(pdu) = pdu else { return Self::Answer(RadioError::ENCODING_ERR, None) };
         let format = format.name();
         Self::Relay(Relayed::Send { way, format, smsc, pdu, expect_more, retry, reference })
     }

@@ -74,7 +74,8 @@ final class Arrivals {
                 SmsMessage.FORMAT_3GPP, (byte[]) event.result, this::ackGsm,
                 () -> mStockDispatcher.obtainMessage(Stock.STATUS_REPORT, event).sendToTarget())));
         // On the stock dispatcher's thread and after it, for it signs up with each new card.
-        UiccController.getInstance().registerForIccChanged(mShim.main, 0, listener(e -> watchSim()));
+        UiccController.getInstance()
+                .registerForIccChanged(mShim.main, 0, listener(e -> watchSim()));
     }
 
     void handBack() {
@@ -116,7 +117,8 @@ final class Arrivals {
             giveToStock(true, event);
             return;
         }
-        Ack ack = (success, cause, report) -> mCi.acknowledgeLastIncomingCdmaSms(success, cause, null);
+        Ack ack = (success, cause, report) ->
+                mCi.acknowledgeLastIncomingCdmaSms(success, cause, null);
         message(SmsMessage.FORMAT_3GPP2, pduOf(event), ack, () -> giveToStock(true, event));
     }
 
@@ -192,8 +194,8 @@ final class Arrivals {
     /** A CDMA message as the radio gives it. createFromPdu would refuse an alert's bearer data. */
     static SmsMessage unparsedCdma(Packet fields) {
         CdmaSmsAddress address = new CdmaSmsAddress();
-        address.digitMode = fields.getInt("digit_mode");
-        address.origBytes = fields.getBytes("digits");
+        address.digitMode = CdmaSmsAddress.DIGIT_MODE_8BIT_CHAR;
+        address.origBytes = fields.getBytes("address");
         address.numberOfDigits = address.origBytes.length;
         SmsEnvelope envelope = new SmsEnvelope();
         envelope.messageType = fields.is("broadcast")
@@ -203,6 +205,7 @@ final class Arrivals {
         envelope.bearerData = fields.getBytes("bearer_data");
         envelope.origAddress = address;
         envelope.origSubaddress = new CdmaSmsSubaddress();
-        return new SmsMessage(new com.android.internal.telephony.cdma.SmsMessage(address, envelope));
+        return new SmsMessage(
+                new com.android.internal.telephony.cdma.SmsMessage(address, envelope));
     }
 }

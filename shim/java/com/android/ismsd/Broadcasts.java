@@ -44,7 +44,8 @@ final class Broadcasts {
         }
         first.addFlags(Intent.FLAG_RECEIVER_FOREGROUND);
         Intent second = new Intent(first).setComponent(null)
-                .setAction(isPush(first) ? Intents.WAP_PUSH_RECEIVED_ACTION : Intents.SMS_RECEIVED_ACTION);
+                .setAction(isPush(first)
+                        ? Intents.WAP_PUSH_RECEIVED_ACTION : Intents.SMS_RECEIVED_ACTION);
         send(first, options, user, () -> guard.accept(() -> {
             Bundle forAll = options(second, false);
             if (!isPush(second)) {
@@ -57,14 +58,17 @@ final class Broadcasts {
     /** Lets the receiver run in the background for a while; for class 0, show itself too. */
     Bundle options(Intent intent, boolean classZero) {
         ComponentName app = intent.getComponent();
-        int reason = isPush(intent) ? PowerExemptionManager.REASON_EVENT_MMS : PowerExemptionManager.REASON_EVENT_SMS;
-        long duration = mContext.getSystemService(PowerExemptionManager.class).addToTemporaryAllowListForEvent(
+        int reason = isPush(intent)
+                ? PowerExemptionManager.REASON_EVENT_MMS : PowerExemptionManager.REASON_EVENT_SMS;
+        long duration = mContext.getSystemService(PowerExemptionManager.class)
+                .addToTemporaryAllowListForEvent(
                 app == null ? mContext.getPackageName() : app.getPackageName(), reason, Shim.TAG,
                 isPush(intent) ? PowerExemptionManager.EVENT_MMS : PowerExemptionManager.EVENT_SMS);
         BroadcastOptions options = BroadcastOptions.makeBasic();
         options.setBackgroundActivityStartsAllowed(classZero);
         options.setTemporaryAppAllowlist(duration,
-                PowerExemptionManager.TEMPORARY_ALLOW_LIST_TYPE_FOREGROUND_SERVICE_ALLOWED, reason, "");
+                PowerExemptionManager.TEMPORARY_ALLOW_LIST_TYPE_FOREGROUND_SERVICE_ALLOWED, reason,
+                        "");
         return options.toBundle();
     }
 
@@ -82,12 +86,16 @@ final class Broadcasts {
     /** Runs {@code next} once, when the receivers have finished or their time is up. */
     private void send(Intent intent, Bundle options, UserHandle user, Runnable next) {
         String type = intent.getType();
-        String permission = isPush(intent) ? WapPushOverSms.getPermissionForType(type) : Manifest.permission.RECEIVE_SMS;
-        String op = isPush(intent) ? WapPushOverSms.getAppOpsStringPermissionForIntent(type) : AppOpsManager.OPSTR_RECEIVE_SMS;
+        String permission = isPush(intent)
+                ? WapPushOverSms.getPermissionForType(type) : Manifest.permission.RECEIVE_SMS;
+        String op = isPush(intent) ? WapPushOverSms.getAppOpsStringPermissionForIntent(type)
+                : AppOpsManager.OPSTR_RECEIVE_SMS;
         Ending ending = new Ending(next);
         try {
-            mContext.createPackageContextAsUser(mContext.getPackageName(), 0, user).sendOrderedBroadcast(
-                    intent, Activity.RESULT_OK, permission, op, ending, mWorker, null, null, options);
+            mContext.createPackageContextAsUser(mContext.getPackageName(), 0, user)
+                    .sendOrderedBroadcast(
+                    intent, Activity.RESULT_OK, permission, op, ending, mWorker, null, null,
+                            options);
         } catch (PackageManager.NameNotFoundException e) {
             throw new IllegalStateException("the phone is not installed for " + user, e);
         }

@@ -15,7 +15,8 @@ import java.util.concurrent.Executor;
 
 /** Gives the carrier's messaging service the first go at sending a message. */
 final class CarrierOffers {
-    private static final int DECLINED = CarrierMessagingService.SEND_STATUS_RETRY_ON_CARRIER_NETWORK;
+    private static final int DECLINED =
+            CarrierMessagingService.SEND_STATUS_RETRY_ON_CARRIER_NETWORK;
 
     private final Shim mShim;
     private final Map<Long, CarrierMessagingServiceWrapper> mOpen = new HashMap<>();
@@ -33,7 +34,8 @@ final class CarrierOffers {
         }
         List<String> apps = tracker.getCarrierPackageNamesForIntent(service);
         return apps != null && apps.size() == 1
-                ? apps.get(0) : CarrierSmsUtils.getImsRcsPackageForIntent(phone.getContext(), phone, service);
+                ? apps.get(0) : CarrierSmsUtils.getImsRcsPackageForIntent(phone.getContext(), phone,
+                        service);
     }
 
     void offer(Phone phone, Packet task) {
@@ -70,7 +72,8 @@ final class CarrierOffers {
         long id = task.getLong("id");
         int subscription = task.getInt("subscription");
         String to = task.getString("destination");
-        int flags = task.is("report") ? CarrierMessagingService.SEND_FLAG_REQUEST_DELIVERY_STATUS : 0;
+        int flags = task.is("report")
+                ? CarrierMessagingService.SEND_FLAG_REQUEST_DELIVERY_STATUS : 0;
         Executor worker = mShim.worker::post;
         CarrierMessagingCallback done = new CarrierMessagingCallback() {
             @Override
@@ -86,7 +89,8 @@ final class CarrierOffers {
         List<String> texts = task.getTexts("texts");
         try {
             if (task.has("data")) {
-                service.sendDataSms(task.getBytes("data"), subscription, to, task.getInt("port"), flags, worker, done);
+                service.sendDataSms(task.getBytes("data"), subscription, to, task.getInt("port"),
+                        flags, worker, done);
             } else if (task.is("split")) {
                 service.sendMultipartTextSms(texts, subscription, to, flags, worker, done);
             } else {
@@ -100,7 +104,8 @@ final class CarrierOffers {
 
     private void answer(long id, int status, int[] references) {
         if (mOpen.containsKey(id)) {
-            mShim.tell(new Packet("carrier").put("id", id).put("status", status).put("references", references));
+            mShim.tell(new Packet("carrier").put("id", id).put("status", status)
+                    .put("references", references));
             withdraw(id);
         }
     }

@@ -120,7 +120,7 @@ final class Controller extends SmsDispatchersController {
         if (call != null) {
             call.admitted.add(message);
         } else {
-            // The SIM toolkit, visual voicemail, or an app that found isms while the daemon was away.
+            // The SIM toolkit, visual voicemail, or an app that found the stock service.
             submit(send, submit.put("message", message), stock);
         }
     }
@@ -156,7 +156,8 @@ final class Controller extends SmsDispatchersController {
     @Override
     public void injectSmsPdu(SmsMessage message, String format, SmsInjectionCallback callback,
             boolean anyClass, boolean overIms, int token) {
-        Runnable stock = () -> super.injectSmsPdu(message, format, callback, anyClass, overIms, token);
+        Runnable stock = () ->
+                super.injectSmsPdu(message, format, callback, anyClass, overIms, token);
         if (mShim.isHandedBack() || message == null || message.mWrappedSmsMessage == null
                 || !anyClass && message.getMessageClass() != SmsMessage.MessageClass.CLASS_1) {
             stock.run();

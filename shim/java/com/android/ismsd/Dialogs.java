@@ -87,21 +87,26 @@ final class Dialogs {
         }
 
         private View shortCodeView() {
-            View view = LayoutInflater.from(mContext).inflate(R.layout.sms_short_code_confirmation_dialog, null);
+            View view = LayoutInflater.from(mContext)
+                    .inflate(R.layout.sms_short_code_confirmation_dialog, null);
             view.<TextView>findViewById(R.id.sms_short_code_confirm_message)
                     .setText(text(R.string.sms_short_code_confirm_message));
             view.<TextView>findViewById(R.id.sms_short_code_detail_message).setText(
                     mTask.getString("question").equals("premium")
-                            ? R.string.sms_premium_short_code_details : R.string.sms_short_code_details);
+                            ? R.string.sms_premium_short_code_details
+                                    : R.string.sms_short_code_details);
             TextView undo = view.findViewById(R.id.sms_short_code_remember_undo_instruction);
             CheckBox remember = view.findViewById(R.id.sms_short_code_remember_choice_checkbox);
             remember.setOnCheckedChangeListener((box, checked) -> {
                 mRemember = checked;
-                undo.setText(checked ? mContext.getText(R.string.sms_short_code_remember_undo_instruction) : "");
+                undo.setText(checked
+                        ? mContext.getText(R.string.sms_short_code_remember_undo_instruction) : "");
                 mDialog.getButton(DialogInterface.BUTTON_POSITIVE).setText(checked
-                        ? R.string.sms_short_code_confirm_always_allow : R.string.sms_short_code_confirm_allow);
+                        ? R.string.sms_short_code_confirm_always_allow
+                                : R.string.sms_short_code_confirm_allow);
                 mDialog.getButton(DialogInterface.BUTTON_NEGATIVE).setText(checked
-                        ? R.string.sms_short_code_confirm_never_allow : R.string.sms_short_code_confirm_deny);
+                        ? R.string.sms_short_code_confirm_never_allow
+                                : R.string.sms_short_code_confirm_deny);
             });
             return view;
         }
@@ -111,11 +116,13 @@ final class Dialogs {
             PackageManager packages = mContext.getPackageManager();
             try {
                 UserHandle user = UserHandle.getUserHandleForUid(mTask.getInt("uid"));
-                app = packages.getApplicationInfoAsUser(app.toString(), 0, user).loadLabel(packages);
+                app = packages.getApplicationInfoAsUser(app.toString(), 0, user)
+                        .loadLabel(packages);
             } catch (PackageManager.NameNotFoundException e) {
                 Log.i(Shim.TAG, "The sender has gone, so its package name stands for it");
             }
-            String html = mContext.getString(resource, Html.escapeHtml(app), mTask.getString("destination"));
+            String html = mContext.getString(resource, Html.escapeHtml(app),
+                    mTask.getString("destination"));
             return Html.fromHtml(html, Html.FROM_HTML_MODE_LEGACY);
         }
 
@@ -129,14 +136,16 @@ final class Dialogs {
             } else if (!mTask.getString("question").equals("rate_limit")) {
                 // This is what lists the app in Settings.
                 mPhone.mSmsUsageMonitor.setPremiumSmsPermission(
-                        mTask.getString("package"), SmsUsageMonitor.PREMIUM_SMS_PERMISSION_ASK_USER);
+                        mTask.getString("package"),
+                                SmsUsageMonitor.PREMIUM_SMS_PERMISSION_ASK_USER);
             }
             answer(allow ? "allow" : mRemember ? "never" : "deny");
         }
 
         void answer(String answer) {
             mAnswer = answer;
-            Packet news = new Packet("answered").put("id", mTask.getLong("id")).put("answer", answer);
+            Packet news = new Packet("answered").put("id", mTask.getLong("id"))
+                    .put("answer", answer);
             mShim.worker.post(() -> mShim.tell(news));
         }
     }

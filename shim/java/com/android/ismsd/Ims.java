@@ -82,7 +82,8 @@ final class Ims {
         }
 
         @Override
-        public void onMemoryAvailableResult(int token, int status, int cause) throws RemoteException {
+        public void onMemoryAvailableResult(int token, int status, int cause)
+                throws RemoteException {
             mStock.getSmsListener().onMemoryAvailableResult(token, status, cause);
         }
     };
@@ -145,7 +146,8 @@ final class Ims {
     private void onResult(int token, int reference, int status, int result, int cause) {
         Packet request = mSending.remove(token);
         if (request == null) {
-            attempt(() -> mStock.getSmsListener().onSendSmsResult(token, reference, status, result, cause));
+            attempt(() -> mStock.getSmsListener()
+                    .onSendSmsResult(token, reference, status, result, cause));
             return;
         }
         int error = switch (status) {
@@ -154,7 +156,8 @@ final class Ims {
             case ImsSmsImplBase.SEND_STATUS_ERROR_FALLBACK -> FALL_BACK;
             default -> RESULT_BASE + (result & 0xFFFF);
         };
-        mShim.call(mRadio.reply(request, error).put("reference", reference).put("error_code", cause));
+        mShim.call(mRadio.reply(request, error).put("reference", reference)
+                .put("error_code", cause));
     }
 
     private void onReport(int token, String format, byte[] pdu) {

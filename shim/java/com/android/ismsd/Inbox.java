@@ -43,7 +43,8 @@ final class Inbox {
     /** The parts that never came, counted from 1, on a message that is incomplete. */
     private static final String EXTRA_MISSING_PARTS = "missingParts";
     /** The stock handler listens for this, and takes the notification down at unlock. */
-    private static final String OPEN_SMS_APP = "com.android.internal.telephony.OPEN_DEFAULT_SMS_APP";
+    private static final String OPEN_SMS_APP =
+            "com.android.internal.telephony.OPEN_DEFAULT_SMS_APP";
     private static final int NO_PORT = -1;
 
     private final Phone mPhone;
@@ -94,14 +95,17 @@ final class Inbox {
             return;
         }
         int flags = PendingIntent.FLAG_ONE_SHOT | PendingIntent.FLAG_IMMUTABLE;
-        Notification notice = new Notification.Builder(mContext, NotificationChannelController.CHANNEL_ID_SMS)
+        Notification notice =
+                new Notification.Builder(mContext, NotificationChannelController.CHANNEL_ID_SMS)
                 .setSmallIcon(R.drawable.sym_action_chat)
                 .setContentTitle(mContext.getString(R.string.new_sms_notification_title))
                 .setContentText(mContext.getString(R.string.new_sms_notification_content))
-                .setContentIntent(PendingIntent.getBroadcast(mContext, 0, new Intent(OPEN_SMS_APP), flags))
+                .setContentIntent(
+                        PendingIntent.getBroadcast(mContext, 0, new Intent(OPEN_SMS_APP), flags))
                 .setVisibility(Notification.VISIBILITY_PUBLIC).setAutoCancel(true).build();
         mContext.getSystemService(NotificationManager.class).notify(
-                InboundSmsHandler.NOTIFICATION_TAG, InboundSmsHandler.NOTIFICATION_ID_NEW_MESSAGE, notice);
+                InboundSmsHandler.NOTIFICATION_TAG, InboundSmsHandler.NOTIFICATION_ID_NEW_MESSAGE,
+                        notice);
     }
 
     /** One message on its way. The daemon keeps it until {@link #finish}. */
@@ -136,7 +140,8 @@ final class Inbox {
                 mSubscription = mPhone.getSubId();
             }
             boolean capable = mContext.getResources().getBoolean(R.bool.config_sms_capable);
-            if (!TelephonyManager.from(mContext).getSmsReceiveCapableForPhone(mPhone.getPhoneId(), capable)) {
+            if (!TelephonyManager.from(mContext)
+                    .getSmsReceiveCapableForPhone(mPhone.getPhoneId(), capable)) {
                 finish();
                 return;
             }
@@ -144,10 +149,12 @@ final class Inbox {
                 mPhone.setVoiceMessageCount(mTask.getInt("voicemail"));
             }
             if (mTask.is("type_zero")) {
-                VisualVoicemailSmsFilter.filter(mContext, mPdus, mFormat, portInHeader(), mSubscription);
+                VisualVoicemailSmsFilter.filter(mContext, mPdus, mFormat, portInHeader(),
+                        mSubscription);
             }
             if (mTask.is("for_apps")) {
-                mMessageId = new InboundSmsTracker(mContext, null, mTask.getLong("timestamp"), mPort,
+                mMessageId =
+                        new InboundSmsTracker(mContext, null, mTask.getLong("timestamp"), mPort,
                         false, false, null, null, null, false, mSubscription, 0).getMessageId();
                 filter();
             } else {
@@ -155,7 +162,7 @@ final class Inbox {
             }
         }
 
-        /** As on stock Android, the filters see a text while the user is locked, and again after. */
+        /** As on stock Android, filters see a text while the user is locked, and again after. */
         void filter() {
             boolean locked = !mUsers.isUserUnlocked();
             if (mTask.has("wap_push")) {
@@ -173,7 +180,8 @@ final class Inbox {
             int quiet = CarrierMessagingService
                     .RECEIVE_OPTIONS_SKIP_NOTIFY_WHEN_CREDENTIAL_PROTECTED_STORAGE_UNAVAILABLE;
             if ((verdict & CarrierMessagingService.RECEIVE_OPTIONS_DROP) != 0
-                    || VisualVoicemailSmsFilter.filter(mContext, mPdus, mFormat, mPort, mSubscription)
+                    || VisualVoicemailSmsFilter.filter(mContext, mPdus, mFormat, mPort,
+                            mSubscription)
                     || new MissedIncomingCallSmsFilter(mPhone).filter(mPdus, mFormat)
                     || isBlocked()) {
                 finish();
@@ -207,7 +215,8 @@ final class Inbox {
             if (mPort == NO_PORT) {
                 user = TelephonyUtils.getSubscriptionUserHandle(mContext, mSubscription);
                 intent.setAction(Intents.SMS_DELIVER_ACTION);
-                intent.setComponent(SmsApplication.getDefaultSmsApplicationAsUser(mContext, true, user));
+                intent.setComponent(
+                        SmsApplication.getDefaultSmsApplicationAsUser(mContext, true, user));
                 if (mPhone.getAppSmsManager().handleSmsReceivedIntent(intent)) {
                     finish();
                     return;
@@ -217,7 +226,8 @@ final class Inbox {
                 intent.setData(Uri.parse("sms://localhost:" + mPort));
             }
             mBroadcasts.deliver(intent, mBroadcasts.options(intent, mTask.is("class_zero")),
-                    user == null ? UserHandle.SYSTEM : user, mSubscription, this::step, this::finish);
+                    user == null
+                            ? UserHandle.SYSTEM : user, mSubscription, this::step, this::finish);
         }
 
         private void push(byte[] pdu, boolean locked) {
@@ -226,7 +236,8 @@ final class Inbox {
                 return;
             }
             mPushCatcher.mIntent = null;
-            mWapPush.dispatchWapPdu(pdu, null, mPushCatcher, mTask.getString("from"), mSubscription, mMessageId);
+            mWapPush.dispatchWapPdu(pdu, null, mPushCatcher, mTask.getString("from"), mSubscription,
+                    mMessageId);
             if (mPushCatcher.mIntent == null) {
                 finish();
             } else {
@@ -238,7 +249,8 @@ final class Inbox {
         private boolean isBlocked() {
             for (byte[] pdu : mPdus) {
                 SmsMessage part = SmsMessage.createFromPdu(pdu, mFormat);
-                String sender = part == null ? mTask.getString("from") : part.getDisplayOriginatingAddress();
+                String sender = part == null
+                        ? mTask.getString("from") : part.getDisplayOriginatingAddress();
                 if (BlockChecker.isBlocked(mContext, sender, null)) {
                     return true;
                 }
@@ -248,7 +260,8 @@ final class Inbox {
 
         private int portInHeader() {
             SmsMessage message = SmsMessage.createFromPdu(mPdus[0], mFormat);
-            SmsHeader header = message == null ? null : message.mWrappedSmsMessage.getUserDataHeader();
+            SmsHeader header = message == null
+                    ? null : message.mWrappedSmsMessage.getUserDataHeader();
             return header == null || header.portAddrs == null ? NO_PORT : header.portAddrs.destPort;
         }
 

@@ -126,7 +126,8 @@ final class Packet {
     /** Texts travel as their UTF-16 units, so that a lone surrogate survives. */
     List<String> getTexts(String name) {
         List<String> texts = new ArrayList<>();
-        members(name).stream().map(Packet::ints).forEach(u -> texts.add(new String(u, 0, u.length)));
+        members(name).stream().map(Packet::ints)
+                .forEach(u -> texts.add(new String(u, 0, u.length)));
         return texts;
     }
 

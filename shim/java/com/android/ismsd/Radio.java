@@ -129,17 +129,20 @@ final class Radio {
         switch (request.getString("request")) {
             case "acknowledge" -> arrivals.acknowledge(request);
             case "send" -> send(request, reply);
-            case "write_to_sim" -> mCi.writeSmsToSim(SmsManager.STATUS_ON_ICC_UNREAD, smsc, hex, reply);
+            case "write_to_sim" ->
+                    mCi.writeSmsToSim(SmsManager.STATUS_ON_ICC_UNREAD, smsc, hex, reply);
             case "envelope" -> {
                 UsimServiceTable table = mPhone.getUsimServiceTable();
-                if (table != null && table.isAvailable(UsimServiceTable.UsimService.DATA_DL_VIA_SMS_PP)) {
+                if (table != null
+                        && table.isAvailable(UsimServiceTable.UsimService.DATA_DL_VIA_SMS_PP)) {
                     mCi.sendEnvelopeWithStatus(hex, reply);
                 } else {
                     mShim.call(reply(request, RILConstants.REQUEST_NOT_SUPPORTED));
                 }
             }
             case "memory" -> reportRoom(request, reply);
-            default -> throw new IllegalArgumentException("no request " + request.getString("request"));
+            default -> throw new IllegalArgumentException(
+                    "no request " + request.getString("request"));
         }
     }
 
@@ -155,7 +158,8 @@ final class Radio {
         } else if (way.equals("modem_ims") && cdma) {
             mCi.sendImsCdmaSms(pdu, retry, request.getInt("reference"), reply);
         } else if (way.equals("modem_ims")) {
-            mCi.sendImsGsmSms(smsc, request.getHex("pdu"), retry, request.getInt("reference"), reply);
+            mCi.sendImsGsmSms(smsc, request.getHex("pdu"), retry, request.getInt("reference"),
+                    reply);
         } else if (cdma && more) {
             mCi.sendCdmaSMSExpectMore(pdu, reply);
         } else if (cdma) {

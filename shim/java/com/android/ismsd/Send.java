@@ -116,7 +116,8 @@ final class Send {
         boolean defaultApp = SmsApplication.isDefaultSmsApplicationAsUser(context, mPackage,
                 TelephonyUtils.getSubscriptionUserHandle(context, phone.getSubId()));
         PersistableBundle carrier = context.getSystemService(CarrierConfigManager.class)
-                .getConfigForSubId(phone.getSubId(), CarrierConfigManager.KEY_ASCII_7_BIT_SUPPORT_FOR_LONG_MESSAGE_BOOL);
+                .getConfigForSubId(phone.getSubId(),
+                        CarrierConfigManager.KEY_ASCII_7_BIT_SUPPORT_FOR_LONG_MESSAGE_BOOL);
         String smsc = TextUtils.isEmpty(mSmsc) ? radio.defaultSmsc() : mSmsc;
         List<int[]> texts = new ArrayList<>();
         if (mTexts != null) {

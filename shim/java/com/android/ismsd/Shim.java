@@ -111,7 +111,8 @@ final class Shim {
 
     private void connect() {
         worker.removeCallbacksAndMessages(mRetries);
-        connectBy(SystemClock.elapsedRealtime() + SystemProperties.getInt(GRACE_MS, DEFAULT_GRACE_MS));
+        connectBy(SystemClock.elapsedRealtime() + SystemProperties.getInt(GRACE_MS,
+                DEFAULT_GRACE_MS));
     }
 
     /** Attaches, brings the daemon up to date and sets it going; or tries again, for a while. */
