@@ -15,6 +15,11 @@ pub struct Field {
     pub notes: Vec<String>,
 }
 
+impl Field {
+    /// The name given to octets that belong to no field.
+    pub const LEFT_OVER: &'static str = "(left over)";
+}
+
 pub(super) struct Reader<'a, 't> {
     rest: &'a [u8],
     offset: usize,
@@ -110,7 +115,7 @@ impl<'a, 't> Reader<'a, 't> {
 
     /// Points out whatever follows the last field.
     pub fn ignore_rest(&mut self) {
-        if !self.rest.is_empty() && self.take("(left over)", self.rest.len()).is_ok() {
+        if !self.rest.is_empty() && self.take(Field::LEFT_OVER, self.rest.len()).is_ok() {
             self.note(|| "ignored".to_owned());
         }
     }
