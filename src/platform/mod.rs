@@ -2,6 +2,7 @@
 //! messages go. On Android that is the shim in the phone process; on Linux it stands alone.
 
 pub mod shim;
+pub mod standalone;
 
 use crate::dispatch::{Refusal, Task, Terms};
 use crate::ids::{MessageId, Sim, SubscriptionId};

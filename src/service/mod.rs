@@ -1,6 +1,8 @@
 //! The binder side: the ISms service, its client, and the two binder libraries beneath them.
 
 pub mod binder;
+pub mod client;
+pub mod control;
 pub mod intent;
 pub mod isms;
 

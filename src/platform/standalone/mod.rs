@@ -1,0 +1,179 @@
+//! The platform on Linux: access by uid, an inbox in SQLite, and intents as binder callbacks.
+
+mod control;
+mod inbox;
+mod lanes;
+mod listeners;
+mod methods;
+mod outbox;
+mod policy;
+mod presentation;
+mod records;
+mod server;
+mod sim_files;
+mod tokens;
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, Weak};
+
+use lanes::{Lane, Lanes};
+use listeners::Listeners;
+use outbox::Held;
+pub use policy::{BadCodePattern, CodePattern, Policy};
+use records::Records;
+pub use server::{Error, Server};
+use tokens::Tokens;
+
+use super::{Admitted, Permission, Platform};
+use crate::daemon::Handle;
+use crate::dispatch::{CarrierAnswer, Event, Refusal, Task};
+use crate::ids::{MessageId, Sim, Slot, SubscriptionId};
+use crate::service::binder::{self, Binder, Caller, Parcel, Reader, Result};
+use crate::service::intent::{extra, Firing, Value};
+use crate::service::isms::{Call, Intents, SendCall};
+use crate::service::lock;
+
+/// The SIM for callers that name none.
+const DEFAULT_SIM: Slot = Slot(0);
+/// `SubscriptionManager.DEFAULT_SUBSCRIPTION_ID`.
+const DEFAULT_SUBSCRIPTION: SubscriptionId = SubscriptionId(i32::MAX);
+/// A client with this many callbacks waiting, beyond what its socket holds, counts as stuck.
+/// It is twice what one app can have queued.
+const STUCK_BACKLOG: usize = 4096;
+
+struct Standalone {
+    this: Weak<Self>,
+    handle: Handle,
+    policy: Policy,
+    sim_count: usize,
+    records: Records,
+    lanes: Arc<Lanes>,
+    held: Mutex<HashMap<MessageId, Held>>,
+    listeners: Mutex<Listeners>,
+    tokens: Mutex<Tokens>,
+}
+
+impl Standalone {
+    fn new(handle: Handle, policy: Policy, sim_count: usize, records: Records) -> Arc<Self> {
+        Arc::new_cyclic(|this| Self {
+            this: this.clone(),
+            handle,
+            policy,
+            sim_count,
+            records,
+            lanes: Arc::default(),
+            held: Mutex::default(),
+            listeners: Mutex::default(),
+            tokens: Mutex::default(),
+        })
+    }
+
+    /// Subscription N is SIM N.
+    fn find_sim(&self, subscription: SubscriptionId) -> Option<Sim> {
+        let slot = match subscription {
+            DEFAULT_SUBSCRIPTION => DEFAULT_SIM,
+            _ => Slot::from_number(subscription.0.into())?,
+        };
+        (usize::from(slot.0) < self.sim_count).then(|| Sim::standalone(slot))
+    }
+
+    fn require_sim(&self, subscription: SubscriptionId) -> Result<Sim> {
+        let missing = || binder::Error::illegal_argument(self.no_such_sim(subscription));
+        self.find_sim(subscription).ok_or_else(missing)
+    }
+
+    fn no_such_sim(&self, subscription: SubscriptionId) -> String {
+        format!("there is no SIM {}; the daemon has {}", subscription.0, self.sim_count)
+    }
+
+    fn later(&self, lane: Lane, job: impl FnOnce(&Self) + Send + 'static) {
+        if let Some(this) = self.this.upgrade() {
+            self.lanes.post(lane, move || job(&this));
+        }
+    }
+
+    /// Fires an intent, in its turn among its client's callbacks.
+    fn post(&self, caller: Caller, intent: Binder, firing: Firing) {
+        self.lanes.post(Lane::Client(caller), move || {
+            // Like a cancelled PendingIntent, a client that has gone is no fault of ours.
+            if let Err(error) = firing.send(&intent) {
+                log::debug!("an intent of uid {} was not fired: {error}", caller.uid);
+            }
+        });
+    }
+
+    fn is_stuck(&self, caller: Caller) -> bool {
+        self.lanes.backlog(Lane::Client(caller)) >= STUCK_BACKLOG
+    }
+
+    fn release(&self, message: MessageId) {
+        lock(&self.listeners).questions.remove(&message);
+        // Dropping a binder writes to its owner's socket, which may be full.
+        let held = lock(&self.held).remove(&message);
+        if let Some(held) = held {
+            self.lanes.post(Lane::Client(held.caller), move || drop(held));
+        }
+    }
+}
+
+impl Platform for Standalone {
+    fn admit(&self, caller: Caller, call: SendCall) -> Result<Vec<Admitted>> {
+        let judged = self.judge(caller, &call)?;
+        let admitted = judged.inspect_err(|why| self.refuse(caller, None, &call.intents, why));
+        Ok(admitted.into_iter().collect())
+    }
+
+    fn hold(&self, caller: Caller, message: MessageId, intents: &Intents) -> Result<()> {
+        lock(&self.held).insert(message, Held { caller, intents: intents.clone() });
+        Ok(())
+    }
+
+    fn refuse(&self, caller: Caller, held: Option<MessageId>, intents: &Intents, why: &Refusal) {
+        let firing = Firing::new(why.code.0).with(extra::REASON, Value::Text(why.reason.clone()));
+        for intent in intents.sent.iter().flatten() {
+            self.post(caller, intent.clone(), firing.clone());
+        }
+        if let Some(message) = held {
+            self.release(message);
+        }
+    }
+
+    fn fire(&self, caller: Caller, intent: &Binder, code: i32) {
+        self.post(caller, intent.clone(), Firing::new(code));
+    }
+
+    fn perform(&self, task: Task) {
+        match task {
+            Task::Result(result) => self.fire_result(result),
+            Task::Report(report) => self.fire_report(report),
+            Task::Release(message) => self.release(message),
+            Task::Confirm(message, question) => self.ask(&message, question),
+            Task::HandOver(received) => self.hand_over(received),
+            Task::OfferToCarrier(message) => {
+                self.handle.tell(Event::Carrier(message.id, CarrierAnswer::Declined));
+            }
+            Task::Rejected(sim, why) => log::warn!("{} refused a message: {why:?}", sim.slot),
+            Task::SimFull(sim) => log::warn!("{} is full; see `smsctl sim --help`", sim.slot),
+            Task::CdmaBroadcast { sim, .. } => log::info!("{}: ignored a broadcast", sim.slot),
+            // No intent outlives this process, and nothing here suspends the machine.
+            Task::Known(_) | Task::WakeLock(_) => {}
+        }
+    }
+
+    fn require(&self, caller: Caller, permission: Permission) -> Result<()> {
+        let what = match permission {
+            Permission::Dump => "dump the daemon",
+            Permission::ModifyPhoneState => "change the phone's state",
+            Permission::Inject => "inject messages",
+        };
+        self.policy.require_owner(caller, what)
+    }
+
+    fn sim(&self, subscription: SubscriptionId) -> Option<Sim> {
+        self.find_sim(subscription)
+    }
+
+    fn forward(&self, caller: Caller, code: u32, data: &mut Reader<'_>) -> Result<Parcel> {
+        self.answer_call(caller, Call::decode(code, data)?)
+    }
+}

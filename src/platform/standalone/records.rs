@@ -1,0 +1,271 @@
+//! The standalone platform's database: what Android's SMS provider and settings would hold.
+
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::time::SystemTime;
+
+use rusqlite::types::Type;
+use rusqlite::{params, Connection, OptionalExtension, Row};
+
+use super::policy::Consent;
+use super::presentation::Presented;
+use crate::dispatch::{Content, Outgoing, Received};
+use crate::ids::Slot;
+use crate::pdu::{Text, Timestamp};
+use crate::service::binder;
+use crate::service::control::{InboxMessage, SentMessage};
+use crate::service::lock;
+use crate::store::{self, Error};
+
+/// The file's name in the state directory.
+const FILE: &str = "standalone.db";
+const MIGRATIONS: &[&str] = &[include_str!("v1.sql")];
+
+/// How many sent texts are kept; the oldest go first.
+const SENT_ROWS: i64 = 1000;
+/// How many MMS sizes are kept, as on Android.
+const MMS_SIZES: i64 = 500;
+/// A page ends once it holds this many bytes, or this many rows: well within one binder reply.
+const PAGE_BYTES: usize = 64 * 1024;
+const PAGE_ROWS: usize = 256;
+
+type Result<T> = std::result::Result<T, Error>;
+
+impl From<Error> for binder::Error {
+    fn from(error: Error) -> Self {
+        Self::illegal_state(error)
+    }
+}
+
+pub(super) struct Records {
+    path: PathBuf,
+    /// Empty after a full disk or damage, until the next use opens it again.
+    connection: Mutex<Option<Connection>>,
+}
+
+impl Records {
+    pub(super) fn open(state: &Path) -> Result<Self> {
+        let records = Self { path: state.join(FILE), connection: Mutex::new(None) };
+        match records.with(|_| Ok(())) {
+            Err(error) if error.is_full() => log::warn!("{error}; starting without an inbox"),
+            other => other?,
+        }
+        Ok(records)
+    }
+
+    /// Writes all that a received message changes, and returns once it is on disk.
+    ///
+    /// Doing so again changes nothing. `shown` is what goes into the inbox, if anything does.
+    pub(super) fn take(&self, received: &Received, shown: Option<&Presented>) -> Result<()> {
+        let sim = received.sim.slot.number();
+        self.with(|db| {
+            let db = db.transaction()?;
+            if let Some(count) = received.voicemail {
+                db.execute("REPLACE INTO voicemail VALUES (?, ?)", params![sim, count])?;
+            }
+            if let Some(Presented { message, notification }) = shown {
+                let json = serde_json::to_string(message)
+                    .map_err(|error| rusqlite::Error::ToSqlConversionFailure(error.into()))?;
+                // TS 23.040 9.2.3.9: the same type from the same sender takes the older one's place.
+                let replaces = received.replace.map(|kind| format!("{sim}/{kind}/{}", received.from));
+                // The text is compared too, as names start afresh if the daemon's store is lost.
+                let added = db
+                    .prepare_cached(
+                        "REPLACE INTO inbox (arrival, replaces, message) SELECT ?1, ?2, ?3
+                         WHERE NOT EXISTS (SELECT 1 FROM inbox WHERE arrival = ?1 AND message = ?3)",
+                    )?
+                    .execute(params![received.id.0, replaces, json])?;
+                if let (1, Some(mms)) = (added, notification) {
+                    let size = mms.size.and_then(|size| i64::try_from(size).ok()).unwrap_or(0);
+                    let row = params![mms.location, mms.transaction_id, size];
+                    db.execute("INSERT INTO mms_size VALUES (NULL, ?, ?, ?)", row)?;
+                    db.execute("DELETE FROM mms_size WHERE id <= ?", [db.last_insert_rowid() - MMS_SIZES])?;
+                }
+            }
+            db.commit()
+        })
+    }
+
+    pub(super) fn inbox_after(&self, id: i64) -> Result<Vec<InboxMessage>> {
+        self.page("SELECT id, message FROM inbox WHERE id > ? ORDER BY id", id, |row| {
+            let json: String = row.get(1)?;
+            let message = serde_json::from_str(&json).map_err(|error| {
+                rusqlite::Error::FromSqlConversionFailure(1, Type::Text, error.into())
+            })?;
+            Ok((InboxMessage { id: row.get(0)?, ..message }, json.len()))
+        })
+    }
+
+    pub(super) fn delete_from_inbox(&self, first: i64, last: i64) -> Result<usize> {
+        self.with(|db| {
+            let deleted =
+                db.execute("DELETE FROM inbox WHERE id BETWEEN ? AND ?", [first, last])?;
+            // The log would otherwise keep the texts for a while.
+            db.pragma_update(None, "wal_checkpoint", "TRUNCATE")?;
+            Ok(deleted)
+        })
+    }
+
+    /// Keeps a text whose last part has finished, and gives its row.
+    pub(super) fn add_sent(&self, message: &Outgoing, failed: bool) -> Result<i64> {
+        let body = match &message.content {
+            Content::Text(text) => text.to_string(),
+            Content::Parts(parts) => Text::concat(parts).to_string(),
+            Content::Data { .. } => String::new(),
+        };
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
+        let (sim, to) = (message.sim.slot.number(), message.destination.as_str());
+        self.with(|db| {
+            let db = db.transaction()?;
+            db.execute(
+                "INSERT OR IGNORE INTO sent VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
+                params![message.id.0, message.package, sim, to, now, body, failed],
+            )?;
+            let id: i64 =
+                db.query_row("SELECT id FROM sent WHERE message = ?", [message.id.0], |row| {
+                    row.get(0)
+                })?;
+            db.execute("DELETE FROM sent WHERE id <= ?", [id.saturating_sub(SENT_ROWS)])?;
+            db.commit().map(|()| id)
+        })
+    }
+
+    pub(super) fn update_sent(&self, id: i64, failed: bool) -> Result<()> {
+        let sql = "UPDATE sent SET failed = ? WHERE id = ?";
+        self.with(|db| db.execute(sql, params![failed, id]).map(drop))
+    }
+
+    pub(super) fn sent(&self, id: i64) -> Result<Option<SentMessage>> {
+        let sql = "SELECT * FROM sent WHERE id = ?";
+        self.with(|db| db.query_row(sql, [id], read_sent).optional())
+    }
+
+    pub(super) fn sent_after(&self, id: i64) -> Result<Vec<SentMessage>> {
+        self.page("SELECT * FROM sent WHERE id > ? ORDER BY id", id, |row| {
+            let message = read_sent(row)?;
+            // JSON may take six bytes for one.
+            let size = message.text.len() * 6;
+            Ok((message, size))
+        })
+    }
+
+    pub(super) fn voicemail(&self, slot: Slot) -> Result<i32> {
+        let sql = "SELECT count FROM voicemail WHERE sim = ?";
+        let count = self.with(|db| db.query_row(sql, [slot.number()], |row| row.get(0)).optional());
+        Ok(count?.unwrap_or(0))
+    }
+
+    pub(super) fn consent(&self, package: &str) -> Result<Consent> {
+        let sql = "SELECT consent FROM premium_consent WHERE package = ?";
+        let value = self.with(|db| db.query_row(sql, [package], |row| row.get(0)).optional())?;
+        Ok(value.and_then(Consent::settable).unwrap_or(Consent::Unknown))
+    }
+
+    pub(super) fn set_consent(&self, package: &str, consent: Consent) -> Result<()> {
+        let sql = "REPLACE INTO premium_consent VALUES (?, ?)";
+        self.with(|db| db.execute(sql, params![package, consent as i32]).map(drop))
+    }
+
+    /// Some carriers' apps add the transaction id to the location, so either form is found.
+    pub(super) fn mms_size(&self, location: &str) -> Result<Option<i64>> {
+        let sql = "SELECT size FROM mms_size WHERE ? IN (location, location || transaction_id)
+                   ORDER BY id DESC";
+        self.with(|db| db.query_row(sql, [location], |row| row.get(0)).optional())
+    }
+
+    fn page<T>(
+        &self,
+        sql: &str,
+        after: i64,
+        read: impl Fn(&Row<'_>) -> rusqlite::Result<(T, usize)>,
+    ) -> Result<Vec<T>> {
+        self.with(|db| {
+            let (mut page, mut bytes) = (Vec::new(), 0);
+            for row in db.prepare_cached(sql)?.query_map([after], &read)?.take(PAGE_ROWS) {
+                let (item, size) = row?;
+                page.push(item);
+                bytes += size;
+                if bytes >= PAGE_BYTES {
+                    break;
+                }
+            }
+            Ok(page)
+        })
+    }
+
+    /// Runs `work`. If it finds damage, the file is set aside and the next use starts a new one.
+    fn with<T>(&self, work: impl FnOnce(&mut Connection) -> rusqlite::Result<T>) -> Result<T> {
+        let mut slot = lock(&self.connection);
+        let mut db = slot.take().map_or_else(|| store::open(&self.path, MIGRATIONS), Ok)?;
+        let result = work(&mut db);
+        match &result {
+            Err(cause) if store::is_damage(cause) => store::set_aside(&self.path, Some(db), cause)?,
+            _ => *slot = Some(db),
+        }
+        result.map_err(|cause| Error::Sqlite { path: self.path.clone(), cause })
+    }
+}
+
+fn read_sent(row: &Row<'_>) -> rusqlite::Result<SentMessage> {
+    Ok(SentMessage {
+        id: row.get("id")?,
+        package: row.get("package")?,
+        sim: row.get("sim")?,
+        to: row.get("destination")?,
+        timestamp: Timestamp::from_unix(row.get("finished")?, 0).to_string(),
+        text: row.get("body")?,
+        failed: row.get("failed")?,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::presentation::present;
+    use super::*;
+    use crate::dispatch::Body;
+    use crate::ids::{ReceivedId, Sim};
+    use crate::pdu::Format;
+
+    fn take(records: &Records, id: i64, from: &str, replace: Option<u8>, text: &str) {
+        let received = Received {
+            id: ReceivedId(id),
+            sim: Sim::standalone(Slot(0)),
+            format: Format::Gsm,
+            pdus: vec![Vec::new()],
+            missing: Vec::new(),
+            from: from.into(),
+            timestamp: Timestamp::from_unix(1_700_000_000, 4),
+            class: None,
+            replace,
+            voicemail: None,
+            body: Body::Text(text.into()),
+        };
+        records.take(&received, present(&received).as_ref()).unwrap();
+    }
+
+    fn texts(records: &Records) -> Vec<String> {
+        records.inbox_after(0).unwrap().into_iter().filter_map(|message| message.text).collect()
+    }
+
+    #[test]
+    fn a_repeated_hand_over_adds_nothing_but_a_reused_name_loses_nothing() {
+        let state = tempfile::tempdir().unwrap();
+        take(&Records::open(state.path()).unwrap(), 1, "a", None, "one");
+        let records = Records::open(state.path()).unwrap();
+        take(&records, 1, "a", None, "one");
+        take(&records, 2, "a", None, "one");
+        take(&records, 1, "a", None, "two");
+        assert_eq!(texts(&records), ["one", "one", "two"]);
+    }
+
+    #[test]
+    fn only_the_same_type_from_the_same_sender_is_replaced() {
+        let state = tempfile::tempdir().unwrap();
+        let records = Records::open(state.path()).unwrap();
+        take(&records, 1, "a", Some(1), "old");
+        take(&records, 2, "b", Some(1), "other sender");
+        take(&records, 3, "a", Some(2), "other type");
+        take(&records, 4, "a", Some(1), "new");
+        assert_eq!(texts(&records), ["other sender", "other type", "new"]);
+    }
+}

@@ -1,0 +1,142 @@
+//! A client of the daemon: what `smsctl` is written on.
+
+use std::io::Read;
+use std::os::unix::net::UnixStream;
+
+use super::binder::{Binder, Connection, DeathLink, Endpoint, Error, Parcel, Reader, Result};
+use super::control::{self, read_json, Choice, IControl, IListener, InboxMessage, Listener};
+use super::control::{Notice, SentMessage, SimDescription};
+use super::isms::{self, ISms, Method, SendCall};
+use crate::ids::SubscriptionId;
+
+/// A connection to `isms`, and to the standalone platform if there is one.
+///
+/// Results come to intents, which [`receiver`](super::intent::receiver) makes.
+pub struct Client {
+    isms: Binder,
+    control: Option<Binder>,
+    _connection: Connection,
+}
+
+impl Client {
+    /// Connects. It does not wait for a daemon that is not there.
+    pub fn connect(endpoint: &Endpoint) -> Result<Self> {
+        let connection = Connection::open(endpoint)?;
+        let missing = || Error::Transport(format!("there is no service `{}`", isms::SERVICE_NAME));
+        let isms = connection.service(isms::SERVICE_NAME)?.ok_or_else(missing)?;
+        let control = connection.service(control::SERVICE_NAME)?;
+        Ok(Self { isms, control, _connection: connection })
+    }
+
+    /// Runs `on_death` if the daemon goes away while the link is kept.
+    pub fn link_to_death(&self, on_death: impl Fn() + Send + Sync + 'static) -> Result<DeathLink> {
+        self.isms.link_to_death(on_death)
+    }
+
+    /// Calls any method of ISms.
+    pub fn call<T>(
+        &self,
+        method: Method,
+        data: &Parcel,
+        read: impl FnOnce(&mut Reader<'_>) -> Result<T>,
+    ) -> Result<T> {
+        self.isms.call::<ISms, T>(method.code(), data, read)
+    }
+
+    /// Sends a message. It is on the daemon's disk, or has been refused, when this returns.
+    pub fn send(&self, call: &SendCall) -> Result<()> {
+        self.call(call.method, &call.to_parcel(), |_| Ok(()))
+    }
+
+    /// The default subscription for SMS.
+    pub fn preferred_subscription(&self) -> Result<SubscriptionId> {
+        self.call(Method::GetPreferredSubscription, &Parcel::new(), |r| r.i32().map(SubscriptionId))
+    }
+
+    /// Whether the daemon runs on the standalone platform, which the methods below need.
+    pub fn is_standalone(&self) -> bool {
+        self.control.is_some()
+    }
+
+    /// The daemon's status, as `smsctl status --json` prints it. On Android this needs DUMP.
+    pub fn status(&self) -> Result<serde_json::Value> {
+        if self.is_standalone() {
+            return self.control(IControl::GET_STATUS, &Parcel::new(), read_json);
+        }
+        let failed = |error: std::io::Error| Error::Transport(error.to_string());
+        let (mut ours, theirs) = UnixStream::pair().map_err(failed)?;
+        // A dump is far smaller than the socket's buffer, so it can be read afterwards.
+        self.isms.dump(theirs.into(), &[isms::DUMP_JSON])?;
+        let mut dump = String::new();
+        ours.read_to_string(&mut dump).map_err(failed)?;
+        serde_json::from_str(&dump).map_err(|_| {
+            let said = dump.lines().next().unwrap_or_default();
+            Error::Transport(format!("`isms` is not ismsd's, or would not answer: {said}"))
+        })
+    }
+
+    /// What a sender needs to know about a SIM.
+    pub fn describe_sim(&self, subscription: SubscriptionId) -> Result<SimDescription> {
+        let data = Parcel::new().with(|data| data.i32(subscription.0));
+        self.control(IControl::DESCRIBE_SIM, &data, read_json)
+    }
+
+    /// The next received messages after this id, oldest first; none at the end.
+    pub fn inbox_after(&self, id: i64) -> Result<Vec<InboxMessage>> {
+        self.control(IControl::READ_INBOX, &Parcel::new().with(|data| data.i64(id)), read_json)
+    }
+
+    /// Every received message, oldest first.
+    pub fn inbox(&self) -> Result<Vec<InboxMessage>> {
+        let mut all: Vec<InboxMessage> = Vec::new();
+        loop {
+            let page = self.inbox_after(all.last().and_then(|last| last.id).unwrap_or(0))?;
+            if page.is_empty() {
+                return Ok(all);
+            }
+            all.extend(page);
+        }
+    }
+
+    /// Deletes the received messages with ids from `first` to `last`, and counts them.
+    pub fn delete_from_inbox(&self, first: i64, last: i64) -> Result<i32> {
+        let data = Parcel::new().with(|data| data.i64(first).i64(last));
+        self.control(IControl::DELETE_FROM_INBOX, &data, |reply| reply.i32())
+    }
+
+    /// The next texts after this id that other users have sent; none at the end.
+    pub fn sent_after(&self, id: i64) -> Result<Vec<SentMessage>> {
+        self.control(IControl::READ_SENT, &Parcel::new().with(|data| data.i64(id)), read_json)
+    }
+
+    /// Hears of received messages from now on, on a binder thread.
+    pub fn follow(&self, on_notice: impl Fn(Notice) + Send + Sync + 'static) -> Result<()> {
+        self.listen(IControl::FOLLOW, on_notice)
+    }
+
+    /// Takes the daemon's questions from now on, on a binder thread.
+    pub fn attach_prompt(&self, on_notice: impl Fn(Notice) + Send + Sync + 'static) -> Result<()> {
+        self.listen(IControl::ATTACH_PROMPT, on_notice)
+    }
+
+    /// Answers a question, and says whether it was still open.
+    pub fn answer(&self, question: i64, choice: Choice) -> Result<bool> {
+        let data = Parcel::new().with(|data| data.i64(question).i32(choice as i32));
+        self.control(IControl::ANSWER, &data, |reply| reply.bool())
+    }
+
+    fn listen(&self, code: u32, on_notice: impl Fn(Notice) + Send + Sync + 'static) -> Result<()> {
+        let listener = Binder::serve::<IListener>(Listener(on_notice));
+        self.control(code, &Parcel::new().with(|data| data.binder(Some(&listener))), |_| Ok(()))
+    }
+
+    fn control<T>(
+        &self,
+        code: u32,
+        data: &Parcel,
+        read: impl FnOnce(&mut Reader<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let missing = || Error::unsupported("on Android that is the Messaging app's job");
+        self.control.as_ref().ok_or_else(missing)?.call::<IControl, T>(code, data, read)
+    }
+}
