@@ -1,3 +1,5 @@
 //! The command-line client.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    ismsd::cli::smsctl::main()
+}

@@ -1,4 +1,15 @@
 //! The commands of `ismsd` and `smsctl`.
 
+pub mod daemon;
+mod exit;
+mod inbox;
+mod logging;
 pub mod modem;
+mod options;
 pub mod printable;
+mod prompt;
+mod send;
+mod sent;
+mod sim;
+pub mod smsctl;
+mod status;

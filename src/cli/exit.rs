@@ -1,0 +1,50 @@
+//! How the programs end: the one place that turns errors into messages and exit codes.
+
+use std::fmt;
+use std::io::{self, ErrorKind, Write};
+use std::process::ExitCode;
+
+use nix::sys::signal::{SigSet, Signal};
+
+use super::printable::printable;
+
+/// Marks an error as the fault of the arguments or of an input file, which is exit code 2.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(super) struct Usage(String);
+
+/// An error in what the user gave.
+pub(super) fn usage(problem: impl fmt::Display) -> anyhow::Error {
+    Usage(format!("{problem:#}")).into()
+}
+
+/// Says what went wrong, if anything did, and gives the exit code.
+pub(super) fn finish(program: &str, result: anyhow::Result<ExitCode>) -> ExitCode {
+    let error = match result {
+        Ok(code) => return code,
+        Err(error) => error,
+    };
+    // The reader of our output has had all that it wants, as `head` does.
+    if error.downcast_ref::<io::Error>().is_some_and(|e| e.kind() == ErrorKind::BrokenPipe) {
+        return ExitCode::SUCCESS;
+    }
+    let _ = writeln!(io::stderr(), "{program}: {}", printable(&format!("{error:#}")));
+    ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+}
+
+/// Holds back the signals that ask a program to end, for this thread and those it starts.
+pub(super) struct Termination(SigSet);
+
+impl Termination {
+    /// Call this before any thread is started.
+    pub(super) fn hold() -> nix::Result<Self> {
+        let signals = SigSet::from_iter([Signal::SIGTERM, Signal::SIGINT]);
+        signals.thread_block().map(|()| Self(signals))
+    }
+
+    /// Runs `then`, on a thread of its own, when one of them comes.
+    pub(super) fn on_signal(self, then: impl FnOnce(Signal) + Send + 'static) -> io::Result<()> {
+        let thread = std::thread::Builder::new().name("signals".into());
+        thread.spawn(move || self.0.wait().map(then)).map(drop)
+    }
+}
