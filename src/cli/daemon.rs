@@ -5,18 +5,21 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::{Parser, ValueEnum};
 use log::LevelFilter;
 
 use super::exit::{finish, usage, Termination};
 use super::logging;
 use super::options::{default_endpoint, seconds};
-use crate::daemon::Config;
+use crate::daemon::{Config, Daemon};
 use crate::dispatch::Limits;
 use crate::pdu::Language;
+use crate::platform::shim::{self, Shim};
 use crate::platform::standalone::{self, CodePattern, Policy};
-use crate::service::binder::Endpoint;
+use crate::platform::Platform;
+use crate::service::binder::{Audience, Endpoint, Listener};
+use crate::service::isms;
 
 const EXAMPLE: &str = "\
 Example, with the simulated modem:
@@ -175,6 +178,15 @@ fn run(args: Args) -> Result<()> {
     }
 }
 
-fn run_with_shim(_config: Config, _endpoint: &Endpoint, _termination: Termination) -> Result<()> {
-    anyhow::bail!("this build has no shim platform")
+fn run_with_shim(config: Config, endpoint: &Endpoint, termination: Termination) -> Result<()> {
+    let daemon = Daemon::open(config)?;
+    let (handle, shim) = (daemon.handle(), Shim::new(daemon.handle())?);
+    // `isms` is not ours to register: the phone process gets it from this service, and does so.
+    let service = shim.service(isms::serve(daemon.handle(), shim.clone()));
+    let cannot_listen = || format!("cannot listen at {endpoint}");
+    let mut listener = Listener::bind(endpoint, Audience::Everyone).with_context(cannot_listen)?;
+    listener.publish(&[(shim::SERVICE_NAME, service)]).with_context(cannot_listen)?;
+    termination.on_signal(move |_| handle.stop())?;
+    log::info!("listening at {endpoint}, for the phone process");
+    Ok(daemon.run(|task| shim.perform(task))?)
 }
