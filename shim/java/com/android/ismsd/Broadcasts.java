@@ -1,5 +1,11 @@
 package com.android.ismsd;
 
+import static android.os.PowerExemptionManager.EVENT_MMS;
+import static android.os.PowerExemptionManager.EVENT_SMS;
+import static android.os.PowerExemptionManager.REASON_EVENT_MMS;
+import static android.os.PowerExemptionManager.REASON_EVENT_SMS;
+import static android.os.PowerExemptionManager.TEMPORARY_ALLOW_LIST_TYPE_FOREGROUND_SERVICE_ALLOWED;
+
 import android.Manifest;
 import android.app.Activity;
 import android.app.AppOpsManager;
@@ -43,9 +49,9 @@ final class Broadcasts {
             return;
         }
         first.addFlags(Intent.FLAG_RECEIVER_FOREGROUND);
-        Intent second = new Intent(first).setComponent(null)
-                .setAction(isPush(first)
-                        ? Intents.WAP_PUSH_RECEIVED_ACTION : Intents.SMS_RECEIVED_ACTION);
+        Intent second = new Intent(first).setComponent(null);
+        second.setAction(
+                isPush(first) ? Intents.WAP_PUSH_RECEIVED_ACTION : Intents.SMS_RECEIVED_ACTION);
         send(first, options, user, () -> guard.accept(() -> {
             Bundle forAll = options(second, false);
             if (!isPush(second)) {
@@ -58,17 +64,17 @@ final class Broadcasts {
     /** Lets the receiver run in the background for a while; for class 0, show itself too. */
     Bundle options(Intent intent, boolean classZero) {
         ComponentName app = intent.getComponent();
-        int reason = isPush(intent)
-                ? PowerExemptionManager.REASON_EVENT_MMS : PowerExemptionManager.REASON_EVENT_SMS;
+        String receiver = app == null ? mContext.getPackageName() : app.getPackageName();
+        int reason = isPush(intent) ? REASON_EVENT_MMS : REASON_EVENT_SMS;
+        int event = isPush(intent) ? EVENT_MMS : EVENT_SMS;
         long duration = mContext.getSystemService(PowerExemptionManager.class)
-                .addToTemporaryAllowListForEvent(
-                app == null ? mContext.getPackageName() : app.getPackageName(), reason, Shim.TAG,
-                isPush(intent) ? PowerExemptionManager.EVENT_MMS : PowerExemptionManager.EVENT_SMS);
+                .addToTemporaryAllowListForEvent(receiver, reason, Shim.TAG, event);
         BroadcastOptions options = BroadcastOptions.makeBasic();
-        options.setBackgroundActivityStartsAllowed(classZero);
-        options.setTemporaryAppAllowlist(duration,
-                PowerExemptionManager.TEMPORARY_ALLOW_LIST_TYPE_FOREGROUND_SERVICE_ALLOWED, reason,
-                        "");
+        if (classZero) {
+            options.setBackgroundActivityStartsAllowed(true);
+        }
+        options.setTemporaryAppAllowlist(
+                duration, TEMPORARY_ALLOW_LIST_TYPE_FOREGROUND_SERVICE_ALLOWED, reason, "");
         return options.toBundle();
     }
 
@@ -85,21 +91,21 @@ final class Broadcasts {
 
     /** Runs {@code next} once, when the receivers have finished or their time is up. */
     private void send(Intent intent, Bundle options, UserHandle user, Runnable next) {
-        String type = intent.getType();
-        String permission = isPush(intent)
-                ? WapPushOverSms.getPermissionForType(type) : Manifest.permission.RECEIVE_SMS;
-        String op = isPush(intent) ? WapPushOverSms.getAppOpsStringPermissionForIntent(type)
-                : AppOpsManager.OPSTR_RECEIVE_SMS;
-        Ending ending = new Ending(next);
+        String permission = Manifest.permission.RECEIVE_SMS;
+        String op = AppOpsManager.OPSTR_RECEIVE_SMS;
+        if (isPush(intent)) {
+            permission = WapPushOverSms.getPermissionForType(intent.getType());
+            op = WapPushOverSms.getAppOpsStringPermissionForIntent(intent.getType());
+        }
+        Ending end = new Ending(next);
         try {
-            mContext.createPackageContextAsUser(mContext.getPackageName(), 0, user)
-                    .sendOrderedBroadcast(
-                    intent, Activity.RESULT_OK, permission, op, ending, mWorker, null, null,
-                            options);
+            Context self = mContext.createPackageContextAsUser(mContext.getPackageName(), 0, user);
+            self.sendOrderedBroadcast(
+                    intent, Activity.RESULT_OK, permission, op, end, mWorker, null, null, options);
         } catch (PackageManager.NameNotFoundException e) {
             throw new IllegalStateException("the phone is not installed for " + user, e);
         }
-        mWorker.postDelayed(ending, InboundSmsHandler.sTimeoutDurationMillis);
+        mWorker.postDelayed(end, InboundSmsHandler.sTimeoutDurationMillis);
     }
 
     private static boolean isPush(Intent intent) {

@@ -34,8 +34,8 @@ final class CarrierOffers {
         }
         List<String> apps = tracker.getCarrierPackageNamesForIntent(service);
         return apps != null && apps.size() == 1
-                ? apps.get(0) : CarrierSmsUtils.getImsRcsPackageForIntent(phone.getContext(), phone,
-                        service);
+                ? apps.get(0)
+                : CarrierSmsUtils.getImsRcsPackageForIntent(phone.getContext(), phone, service);
     }
 
     void offer(Phone phone, Packet task) {

@@ -5,6 +5,7 @@ import android.content.Context;
 import android.content.DialogInterface;
 import android.content.pm.PackageManager;
 import android.os.UserHandle;
+import android.telephony.SmsManager;
 import android.text.Html;
 import android.util.Log;
 import android.view.LayoutInflater;
@@ -14,7 +15,6 @@ import android.widget.CheckBox;
 import android.widget.TextView;
 import com.android.internal.R;
 import com.android.internal.telephony.Phone;
-import com.android.internal.telephony.SmsUsageMonitor;
 import java.util.HashMap;
 import java.util.Map;
 
@@ -89,24 +89,25 @@ final class Dialogs {
         private View shortCodeView() {
             View view = LayoutInflater.from(mContext)
                     .inflate(R.layout.sms_short_code_confirmation_dialog, null);
-            view.<TextView>findViewById(R.id.sms_short_code_confirm_message)
-                    .setText(text(R.string.sms_short_code_confirm_message));
-            view.<TextView>findViewById(R.id.sms_short_code_detail_message).setText(
-                    mTask.getString("question").equals("premium")
-                            ? R.string.sms_premium_short_code_details
-                                    : R.string.sms_short_code_details);
+            TextView message = view.findViewById(R.id.sms_short_code_confirm_message);
+            TextView detail = view.findViewById(R.id.sms_short_code_detail_message);
             TextView undo = view.findViewById(R.id.sms_short_code_remember_undo_instruction);
             CheckBox remember = view.findViewById(R.id.sms_short_code_remember_choice_checkbox);
+            message.setText(text(R.string.sms_short_code_confirm_message));
+            detail.setText(mTask.getString("question").equals("premium")
+                    ? R.string.sms_premium_short_code_details
+                    : R.string.sms_short_code_details);
             remember.setOnCheckedChangeListener((box, checked) -> {
                 mRemember = checked;
                 undo.setText(checked
-                        ? mContext.getText(R.string.sms_short_code_remember_undo_instruction) : "");
+                        ? mContext.getText(R.string.sms_short_code_remember_undo_instruction)
+                        : "");
                 mDialog.getButton(DialogInterface.BUTTON_POSITIVE).setText(checked
                         ? R.string.sms_short_code_confirm_always_allow
-                                : R.string.sms_short_code_confirm_allow);
+                        : R.string.sms_short_code_confirm_allow);
                 mDialog.getButton(DialogInterface.BUTTON_NEGATIVE).setText(checked
                         ? R.string.sms_short_code_confirm_never_allow
-                                : R.string.sms_short_code_confirm_deny);
+                        : R.string.sms_short_code_confirm_deny);
             });
             return view;
         }
@@ -129,15 +130,13 @@ final class Dialogs {
         @Override
         public void onClick(DialogInterface dialog, int button) {
             boolean allow = button == DialogInterface.BUTTON_POSITIVE;
-            if (mRemember) {
-                mPhone.mSmsUsageMonitor.setPremiumSmsPermission(mTask.getString("package"), allow
-                        ? SmsUsageMonitor.PREMIUM_SMS_PERMISSION_ALWAYS_ALLOW
-                        : SmsUsageMonitor.PREMIUM_SMS_PERMISSION_NEVER_ALLOW);
-            } else if (!mTask.getString("question").equals("rate_limit")) {
-                // This is what lists the app in Settings.
-                mPhone.mSmsUsageMonitor.setPremiumSmsPermission(
-                        mTask.getString("package"),
-                                SmsUsageMonitor.PREMIUM_SMS_PERMISSION_ASK_USER);
+            if (!mTask.getString("question").equals("rate_limit")) {
+                // Even "ask" is recorded, for that is what lists the app in Settings.
+                int always = allow
+                        ? SmsManager.PREMIUM_SMS_CONSENT_ALWAYS_ALLOW
+                        : SmsManager.PREMIUM_SMS_CONSENT_NEVER_ALLOW;
+                mPhone.mSmsUsageMonitor.setPremiumSmsPermission(mTask.getString("package"),
+                        mRemember ? always : SmsManager.PREMIUM_SMS_CONSENT_ASK_USER);
             }
             answer(allow ? "allow" : mRemember ? "never" : "deny");
         }

@@ -1,5 +1,9 @@
 package com.android.ismsd;
 
+import static com.android.internal.telephony.InboundSmsHandler.NOTIFICATION_ID_NEW_MESSAGE;
+import static com.android.internal.telephony.InboundSmsHandler.NOTIFICATION_TAG;
+import static com.android.internal.telephony.util.NotificationChannelController.CHANNEL_ID_SMS;
+
 import android.Manifest;
 import android.app.Notification;
 import android.app.NotificationManager;
@@ -33,7 +37,6 @@ import com.android.internal.telephony.SmsHeader;
 import com.android.internal.telephony.SmsMessageBase;
 import com.android.internal.telephony.VisualVoicemailSmsFilter;
 import com.android.internal.telephony.WapPushOverSms;
-import com.android.internal.telephony.util.NotificationChannelController;
 import com.android.internal.telephony.util.TelephonyUtils;
 import java.util.ArrayList;
 import java.util.List;
@@ -94,18 +97,16 @@ final class Inbox {
         if (!StorageManager.isFileEncrypted()) {
             return;
         }
-        int flags = PendingIntent.FLAG_ONE_SHOT | PendingIntent.FLAG_IMMUTABLE;
-        Notification notice =
-                new Notification.Builder(mContext, NotificationChannelController.CHANNEL_ID_SMS)
+        PendingIntent open = PendingIntent.getBroadcast(mContext, 0, new Intent(OPEN_SMS_APP),
+                PendingIntent.FLAG_ONE_SHOT | PendingIntent.FLAG_IMMUTABLE);
+        Notification notice = new Notification.Builder(mContext, CHANNEL_ID_SMS)
                 .setSmallIcon(R.drawable.sym_action_chat)
                 .setContentTitle(mContext.getString(R.string.new_sms_notification_title))
                 .setContentText(mContext.getString(R.string.new_sms_notification_content))
-                .setContentIntent(
-                        PendingIntent.getBroadcast(mContext, 0, new Intent(OPEN_SMS_APP), flags))
-                .setVisibility(Notification.VISIBILITY_PUBLIC).setAutoCancel(true).build();
-        mContext.getSystemService(NotificationManager.class).notify(
-                InboundSmsHandler.NOTIFICATION_TAG, InboundSmsHandler.NOTIFICATION_ID_NEW_MESSAGE,
-                        notice);
+                .setContentIntent(open).setAutoCancel(true)
+                .setVisibility(Notification.VISIBILITY_PUBLIC).build();
+        mContext.getSystemService(NotificationManager.class)
+                .notify(NOTIFICATION_TAG, NOTIFICATION_ID_NEW_MESSAGE, notice);
     }
 
     /** One message on its way. The daemon keeps it until {@link #finish}. */
@@ -114,7 +115,7 @@ final class Inbox {
         private final byte[][] mPdus;
         private final String mFormat;
         private final int mPort;
-        private int mSubscription;
+        private int mSub;
         private long mMessageId;
 
         HandOver(Packet task) {
@@ -122,7 +123,7 @@ final class Inbox {
             mPdus = task.getByteArrays("pdus");
             mFormat = task.getString("format");
             mPort = task.has("port") ? task.getInt("port") : NO_PORT;
-            mSubscription = task.getInt("subscription");
+            mSub = task.getInt("subscription");
         }
 
         /** A step that fails leaves the message with the daemon, which offers it again. */
@@ -136,8 +137,8 @@ final class Inbox {
         }
 
         void start() {
-            if (!SubscriptionManager.isValidSubscriptionId(mSubscription)) {
-                mSubscription = mPhone.getSubId();
+            if (!SubscriptionManager.isValidSubscriptionId(mSub)) {
+                mSub = mPhone.getSubId();
             }
             boolean capable = mContext.getResources().getBoolean(R.bool.config_sms_capable);
             if (!TelephonyManager.from(mContext)
@@ -149,13 +150,12 @@ final class Inbox {
                 mPhone.setVoiceMessageCount(mTask.getInt("voicemail"));
             }
             if (mTask.is("type_zero")) {
-                VisualVoicemailSmsFilter.filter(mContext, mPdus, mFormat, portInHeader(),
-                        mSubscription);
+                VisualVoicemailSmsFilter.filter(mContext, mPdus, mFormat, portInHeader(), mSub);
             }
             if (mTask.is("for_apps")) {
-                mMessageId =
-                        new InboundSmsTracker(mContext, null, mTask.getLong("timestamp"), mPort,
-                        false, false, null, null, null, false, mSubscription, 0).getMessageId();
+                // The stock tracker is the only public way to the id that it makes of the time.
+                mMessageId = new InboundSmsTracker(mContext, null, mTask.getLong("timestamp"),
+                        mPort, false, false, null, null, null, false, mSub, 0).getMessageId();
                 filter();
             } else {
                 finish();
@@ -180,8 +180,7 @@ final class Inbox {
             int quiet = CarrierMessagingService
                     .RECEIVE_OPTIONS_SKIP_NOTIFY_WHEN_CREDENTIAL_PROTECTED_STORAGE_UNAVAILABLE;
             if ((verdict & CarrierMessagingService.RECEIVE_OPTIONS_DROP) != 0
-                    || VisualVoicemailSmsFilter.filter(mContext, mPdus, mFormat, mPort,
-                            mSubscription)
+                    || VisualVoicemailSmsFilter.filter(mContext, mPdus, mFormat, mPort, mSub)
                     || new MissedIncomingCallSmsFilter(mPhone).filter(mPdus, mFormat)
                     || isBlocked()) {
                 finish();
@@ -213,7 +212,7 @@ final class Inbox {
             }
             UserHandle user = null;
             if (mPort == NO_PORT) {
-                user = TelephonyUtils.getSubscriptionUserHandle(mContext, mSubscription);
+                user = TelephonyUtils.getSubscriptionUserHandle(mContext, mSub);
                 intent.setAction(Intents.SMS_DELIVER_ACTION);
                 intent.setComponent(
                         SmsApplication.getDefaultSmsApplicationAsUser(mContext, true, user));
@@ -226,8 +225,7 @@ final class Inbox {
                 intent.setData(Uri.parse("sms://localhost:" + mPort));
             }
             mBroadcasts.deliver(intent, mBroadcasts.options(intent, mTask.is("class_zero")),
-                    user == null
-                            ? UserHandle.SYSTEM : user, mSubscription, this::step, this::finish);
+                    user == null ? UserHandle.SYSTEM : user, mSub, this::step, this::finish);
         }
 
         private void push(byte[] pdu, boolean locked) {
@@ -236,13 +234,13 @@ final class Inbox {
                 return;
             }
             mPushCatcher.mIntent = null;
-            mWapPush.dispatchWapPdu(pdu, null, mPushCatcher, mTask.getString("from"), mSubscription,
+            mWapPush.dispatchWapPdu(pdu, null, mPushCatcher, mTask.getString("from"), mSub,
                     mMessageId);
             if (mPushCatcher.mIntent == null) {
                 finish();
             } else {
                 mBroadcasts.deliver(mPushCatcher.mIntent, mPushCatcher.mOptions, mPushCatcher.mUser,
-                        mSubscription, this::step, this::finish);
+                        mSub, this::step, this::finish);
             }
         }
 

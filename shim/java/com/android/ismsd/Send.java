@@ -115,9 +115,9 @@ final class Send {
         }
         boolean defaultApp = SmsApplication.isDefaultSmsApplicationAsUser(context, mPackage,
                 TelephonyUtils.getSubscriptionUserHandle(context, phone.getSubId()));
+        String ascii = CarrierConfigManager.KEY_ASCII_7_BIT_SUPPORT_FOR_LONG_MESSAGE_BOOL;
         PersistableBundle carrier = context.getSystemService(CarrierConfigManager.class)
-                .getConfigForSubId(phone.getSubId(),
-                        CarrierConfigManager.KEY_ASCII_7_BIT_SUPPORT_FOR_LONG_MESSAGE_BOOL);
+                .getConfigForSubId(phone.getSubId(), ascii);
         String smsc = TextUtils.isEmpty(mSmsc) ? radio.defaultSmsc() : mSmsc;
         List<int[]> texts = new ArrayList<>();
         if (mTexts != null) {
@@ -142,8 +142,7 @@ final class Send {
                 .put("carrier_service", CarrierOffers.serviceOf(phone) != null)
                 .put("locking_tables", GsmAlphabet.getEnabledLockingShiftTables())
                 .put("single_tables", GsmAlphabet.getEnabledSingleShiftTables())
-                .put("cdma_ascii", carrier != null && carrier.getBoolean(
-                        CarrierConfigManager.KEY_ASCII_7_BIT_SUPPORT_FOR_LONG_MESSAGE_BOOL));
+                .put("cdma_ascii", carrier.getBoolean(ascii));
         return true;
     }
 

@@ -111,8 +111,8 @@ final class Shim {
 
     private void connect() {
         worker.removeCallbacksAndMessages(mRetries);
-        connectBy(SystemClock.elapsedRealtime() + SystemProperties.getInt(GRACE_MS,
-                DEFAULT_GRACE_MS));
+        int grace = SystemProperties.getInt(GRACE_MS, DEFAULT_GRACE_MS);
+        connectBy(SystemClock.elapsedRealtime() + grace);
     }
 
     /** Attaches, brings the daemon up to date and sets it going; or tries again, for a while. */
