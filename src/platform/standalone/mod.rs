@@ -164,7 +164,7 @@ impl Platform for Standalone {
         let what = match permission {
             Permission::Dump => "dump the daemon",
             Permission::ModifyPhoneState => "change the phone's state",
-            Permission::Inject => "inject messages",
+            Permission::Inject(_) => "inject messages",
         };
         self.policy.require_owner(caller, what)
     }
