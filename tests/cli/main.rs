@@ -1,0 +1,13 @@
+//! The two programs and the binder services, as their users meet them.
+
+mod aidl;
+mod clients;
+mod daemon;
+mod files;
+mod inbox;
+mod isms;
+mod policy;
+mod send;
+mod sim;
+#[path = "../support/mod.rs"]
+mod support;
