@@ -1,0 +1,15 @@
+//! The dispatcher on a virtual clock, and its store.
+
+mod cdma;
+mod messages;
+mod phone;
+mod policy;
+mod reassembly;
+mod receiving;
+mod reports;
+mod restart;
+mod routing;
+mod sending;
+mod simulation;
+mod storage;
+mod store;

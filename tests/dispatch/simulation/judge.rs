@@ -1,0 +1,266 @@
+//! Watches the air and the apps, and holds what it sees against the promises.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+use ismsd::dispatch::{Body, Outgoing, Received, ResultCode};
+use ismsd::ids::{MessageId, PartId, ReceivedId, Slot};
+use ismsd::ril::RadioError;
+use ismsd::time::Time;
+
+/// Part `.1` of incoming message `.0`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Piece(pub u16, pub u8);
+
+impl Piece {
+    pub fn text(self) -> String {
+        format!("<{}.{}>", self.0, self.1)
+    }
+}
+
+/// What the schedules came to, so that one can see that they were not idle.
+#[derive(Debug, Default)]
+pub struct Tally {
+    pub daemon_crashes: u64,
+    pub phone_crashes: u64,
+    pub power_cuts: u64,
+    pub hang_ups: u64,
+    pub failed_commits: u64,
+    pub network_repeats: u64,
+    parts_accepted: u64,
+    parts_sent: u64,
+    outcomes_unknown: u64,
+    retries: u64,
+    final_reports: u64,
+    parts_acknowledged: u64,
+    incomplete_messages: u64,
+}
+
+impl Tally {
+    pub fn assert_everything_happened(&self) {
+        let shown = format!("{self:?}");
+        assert!(!shown.contains(": 0"), "{shown}");
+    }
+}
+
+#[derive(Default)]
+struct Part {
+    accepted: Option<Time>,
+    submits: u32,
+    retries_asked: u32,
+    refused_by_modem: bool,
+    on_air: u32,
+    results: Vec<(ResultCode, bool)>,
+    final_status: Option<u16>,
+    final_reports: u32,
+}
+
+pub struct Judge<'a> {
+    pub tally: &'a mut Tally,
+    pub now: Time,
+    /// A crash while the disk was failing, or a power cut, voids promises 2 and 4 for what was
+    /// then under way.
+    pub memory_lost: bool,
+    /// The SIMs that have been out of service.
+    pub outages: BTreeSet<Slot>,
+    /// How often a part may have been caught between the disk and the modem.
+    pub interruptions: u32,
+    objections: Vec<String>,
+    messages: BTreeMap<MessageId, Outgoing>,
+    parts: BTreeMap<PartId, Part>,
+    without_intents: BTreeSet<MessageId>,
+    acknowledged: BTreeSet<Piece>,
+    handed_over: BTreeMap<ReceivedId, String>,
+}
+
+const LIFETIME: Duration = Duration::from_secs(300);
+
+impl<'a> Judge<'a> {
+    pub fn new(tally: &'a mut Tally, now: Time) -> Self {
+        Self {
+            tally,
+            now,
+            memory_lost: false,
+            outages: BTreeSet::new(),
+            interruptions: 0,
+            objections: Vec::new(),
+            messages: BTreeMap::new(),
+            parts: BTreeMap::new(),
+            without_intents: BTreeSet::new(),
+            acknowledged: BTreeSet::new(),
+            handed_over: BTreeMap::new(),
+        }
+    }
+
+    pub fn object(&mut self, objection: String) {
+        self.objections.push(objection);
+    }
+
+    pub fn called(&mut self, message: &Outgoing) {
+        self.messages.insert(message.id, message.clone());
+    }
+
+    pub fn accepted(&mut self, id: MessageId) {
+        for part in parts_of(&self.messages[&id]) {
+            self.tally.parts_accepted += 1;
+            self.parts.entry(part).or_default().accepted = Some(self.now);
+        }
+    }
+
+    pub fn intents_lost(&mut self, id: MessageId) {
+        self.without_intents.insert(id);
+    }
+
+    /// The daemon wrote this part to a modem.
+    pub fn written(&mut self, slot: Slot, part: PartId) {
+        if slot != self.messages[&part.message].sim.slot {
+            self.object(format!("{part} moved to {slot}"));
+        }
+        let state = self.parts.entry(part).or_default();
+        if state.accepted.is_some_and(|at| at + LIFETIME <= self.now) {
+            self.object(format!("promise 4: {part} was sent after five minutes"));
+        }
+    }
+
+    /// A modem took this part from its socket.
+    pub fn submitted(&mut self, part: PartId, answer: Option<RadioError>, sent: bool) {
+        let later = self.parts.range(part..).skip_while(|(other, _)| **other == part);
+        if later.take_while(|(other, _)| other.message == part.message).any(|(_, p)| p.submits > 0)
+        {
+            self.object(format!("{part} was overtaken"));
+        }
+        let state = self.parts.entry(part).or_default();
+        state.submits += 1;
+        state.on_air += u32::from(sent);
+        let unasked = state.submits > 1 + state.retries_asked;
+        state.retries_asked += u32::from(answer == Some(RadioError::SMS_SEND_FAIL_RETRY));
+        state.refused_by_modem |= answer.is_some() && !sent;
+        self.tally.retries += u64::from(state.submits > 1);
+        if unasked {
+            self.object(format!("promise 3: {part} was given to the modem again, unasked"));
+        }
+    }
+
+    pub fn sent_by_carrier(&mut self, message: &Outgoing) {
+        parts_of(message).for_each(|part| self.submitted(part, Some(RadioError::SUCCESS), true));
+    }
+
+    pub fn result(&mut self, part: PartId, code: ResultCode, unknown: bool) {
+        let message = &self.messages[&part.message];
+        let state = self.parts.entry(part).or_default();
+        state.results.push((code, unknown));
+        self.tally.parts_sent += u64::from(code == ResultCode::OK);
+        self.tally.outcomes_unknown += u64::from(unknown);
+        let excused = match code {
+            ResultCode::OK => true,
+            ResultCode::NO_SERVICE => self.outages.contains(&message.sim.slot),
+            ResultCode::SHORT_CODE_NOT_ALLOWED | ResultCode::LIMIT_EXCEEDED => {
+                !message.terms.default_app
+            }
+            ResultCode::GENERIC_FAILURE | ResultCode::RIL_RADIO_NOT_AVAILABLE => {
+                unknown || !matches!(state.accepted, Some(at) if self.now < at + LIFETIME)
+            }
+            _ => state.refused_by_modem,
+        };
+        if !excused {
+            self.object(format!("promise 4: {part} failed for no reason: {code}"));
+        }
+    }
+
+    /// The shim failed a part that the daemon did not know.
+    pub fn orphaned(&mut self, part: PartId) {
+        let state = self.parts.entry(part).or_default();
+        state.results.push((ResultCode::GENERIC_FAILURE, true));
+        if state.accepted.is_some() && !self.memory_lost {
+            self.object(format!("promise 4: {part} did not outlive a crash"));
+        }
+    }
+
+    /// The network had a status report acknowledged.
+    pub fn reported(&mut self, part: PartId, status: u8) {
+        if status != 0x20 {
+            self.parts.entry(part).or_default().final_status = Some(status.into());
+        }
+    }
+
+    pub fn final_report(&mut self, part: PartId, status: u16) {
+        self.tally.final_reports += 1;
+        let state = self.parts.entry(part).or_default();
+        state.final_reports += 1;
+        if state.on_air == 0 || state.final_status.is_some_and(|told| told != status) {
+            self.object(format!("{part} got another's report"));
+        }
+    }
+
+    pub fn acknowledged(&mut self, piece: Piece) {
+        self.tally.parts_acknowledged += u64::from(self.acknowledged.insert(piece));
+    }
+
+    pub fn handed_over(&mut self, message: &Received) {
+        let Body::Text(text) = &message.body else { return self.object(format!("{message:?}")) };
+        let number =
+            text.split(['<', '.']).nth(1).and_then(|number| number.parse().ok()).unwrap_or(0);
+        let arrived = (1..=message.part_count() as u8).filter(|seq| !message.missing.contains(seq));
+        if text.replace("[…]", "")
+            != arrived.map(|seq| Piece(number, seq).text()).collect::<String>()
+        {
+            self.object(format!("promise 1: garbled: {text}"));
+        }
+        match self.handed_over.insert(message.id, text.clone()) {
+            None => self.tally.incomplete_messages += u64::from(!message.missing.is_empty()),
+            Some(before) if before != *text => self.object(format!("{} changed", message.id)),
+            Some(_) => {}
+        }
+    }
+
+    /// The verdict, once the world has come to rest.
+    pub fn verdict(mut self) -> Result<(), String> {
+        for piece in &self.acknowledged {
+            match self.handed_over.values().filter(|text| text.contains(&piece.text())).count() {
+                0 => {
+                    self.objections.push(format!("promise 1: {piece:?} was acknowledged and lost"))
+                }
+                1 => {}
+                _ => self.objections.push(format!("promise 1: {piece:?} came in two messages")),
+            }
+        }
+        let mut never_given = 0;
+        for (part, state) in &self.parts {
+            let mut object = |why: &str| self.objections.push(format!("{why}: {part}"));
+            let heard = state.accepted.is_some() && !self.without_intents.contains(&part.message);
+            match state.results[..] {
+                _ if state.on_air > 1 => object("promise 3: sent twice"),
+                [] if heard => object("promise 2: no result"),
+                [_, _, ..] => object("promise 2: two results"),
+                [(ResultCode::OK, _)] if state.on_air == 0 => {
+                    object("said to be sent, and was not")
+                }
+                [(ResultCode::OK, _)] if heard && !self.memory_lost => {
+                    if state.final_reports != u32::from(state.final_status.is_some()) {
+                        object("promise 4: its report was lost");
+                    }
+                }
+                [(code, false)]
+                    if code != ResultCode::OK && state.on_air > 0 && !self.memory_lost =>
+                {
+                    object("promise 3: said to have failed, and was sent");
+                }
+                [(_, true)] if heard && !self.messages[&part.message].terms.carrier_service => {
+                    never_given += u32::from(state.submits == 0);
+                }
+                _ => {}
+            }
+        }
+        if never_given > self.interruptions && !self.memory_lost {
+            self.objections.push("promise 4: parts that no modem had were given up".into());
+        }
+        // Sorted, so that the promises come before their side effects.
+        self.objections.sort_by_key(|objection| !objection.starts_with("promise"));
+        self.objections.into_iter().next().map_or(Ok(()), Err)
+    }
+}
+
+fn parts_of(message: &Outgoing) -> impl Iterator<Item = PartId> {
+    let (message, count) = (message.id, message.part_count() as u8);
+    (0..count).map(move |index| PartId { message, index })
+}
