@@ -32,7 +32,7 @@ SIGTERM or SIGINT stops it. What is unsent or undelivered is kept for the next s
 /// Android's SMS dispatcher as a daemon: it serves the `isms` binder interface, and sends and
 /// receives through rild.
 #[derive(Parser)]
-#[command(name = "ismsd", version, after_help = EXAMPLE)]
+#[command(verbatim_doc_comment, name = "ismsd", version, after_help = EXAMPLE)]
 struct Args {
     /// Where to keep queues and the inbox; made if it is missing
     #[arg(long, value_name = "DIR")]
@@ -43,7 +43,7 @@ struct Args {
     /// A socket path, or `binder:` or `binder:DEVICE` for the kernel driver and its service
     /// manager [default: $ISMSD_SOCKET, else $XDG_RUNTIME_DIR/ismsd.sock or ~/.ismsd.sock; for
     /// root, /run/ismsd.sock]
-    #[arg(long, value_name = "SOCKET")]
+    #[arg(long, value_name = "SOCKET", verbatim_doc_comment)]
     listen: Option<OsString>,
     /// What is around the daemon
     #[arg(long, value_enum, default_value_t = PlatformKind::USUAL)]
@@ -77,7 +77,7 @@ struct PolicyArgs {
     allow_uid: Vec<u32>,
     /// A short code that costs extra; x stands for any digit. Any other number of up to five
     /// digits counts as possibly premium
-    #[arg(long, value_name = "CODE", value_delimiter = ',')]
+    #[arg(long, value_name = "CODE", value_delimiter = ',', verbatim_doc_comment)]
     premium_code: Vec<CodePattern>,
     /// A short code that is free, and so is not asked about
     #[arg(long, value_name = "CODE", value_delimiter = ',')]

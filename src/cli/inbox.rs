@@ -13,6 +13,7 @@ use crate::service::control::{InboxMessage, Mms, Notice};
 ///
 /// A class 0 message is shown only to those who are following when it comes, and is not kept.
 #[derive(clap::Args)]
+#[command(verbatim_doc_comment)]
 pub(super) struct Args {
     /// Go on to show each new message as it comes
     #[arg(short, long)]

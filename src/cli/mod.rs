@@ -1,6 +1,8 @@
 //! The commands of `ismsd` and `smsctl`.
 
 pub mod daemon;
+mod decode;
+mod encode;
 mod exit;
 mod inbox;
 mod logging;

@@ -1,7 +1,7 @@
 //! `smsctl prompt`.
 
 use std::collections::VecDeque;
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, IsTerminal, Read, Write};
 use std::sync::mpsc;
 
 use anyhow::{bail, Result};
@@ -20,6 +20,7 @@ const MAX_LINE: u64 = 1024;
 /// code also always or never, which is remembered for that sender. The end of input detaches the
 /// prompt.
 #[derive(clap::Args)]
+#[command(verbatim_doc_comment)]
 pub(super) struct Args {
     /// Print each question as a JSON object
     #[arg(long)]
@@ -42,11 +43,16 @@ pub(super) fn run(args: &Args, client: &Client) -> Result<()> {
             let _ = news.send(News::Question(prompt));
         }
     })?;
+    let (want_line, wanted) = mpsc::channel();
     std::thread::Builder::new().spawn(move || {
-        while let Some(line) = read_line() {
+        // A program's answers are read as they are needed. What a person types ahead is read at
+        // once and dropped, so that it cannot allow a message that nobody has seen.
+        let is_person = io::stdin().is_terminal();
+        while is_person || wanted.recv().is_ok() {
+            let Some(line) = read_line() else { break };
             let _ = lines.send(News::Line(line));
         }
-        lines.send(News::EndOfInput).is_ok()
+        let _ = lines.send(News::EndOfInput);
     })?;
     remark("waiting for questions");
 
@@ -59,7 +65,6 @@ pub(super) fn run(args: &Args, client: &Client) -> Result<()> {
                 questions.push_back(prompt);
                 continue;
             }
-            // A line typed ahead must not allow a message that nobody has seen.
             News::Line(line) => match (questions.front(), choice(&line)) {
                 (None, _) => remark("no question is open"),
                 (Some(_), None) => remark("answer yes, no, always or never"),
@@ -79,6 +84,7 @@ pub(super) fn run(args: &Args, client: &Client) -> Result<()> {
                 false => ask(prompt),
             };
             writeln!(io::stdout(), "{shown}")?;
+            let _ = want_line.send(());
         }
     }
 }

@@ -14,6 +14,7 @@ use crate::service::control::SentMessage;
 /// As on Android, the default app's own texts are not recorded: here, those of the daemon's user
 /// and of root.
 #[derive(clap::Args)]
+#[command(verbatim_doc_comment)]
 pub(super) struct Args {
     /// Print one JSON object a text
     #[arg(long)]

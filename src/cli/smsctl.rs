@@ -1,6 +1,6 @@
 //! `smsctl`: its commands.
 
-use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -8,7 +8,7 @@ use clap::{Parser, Subcommand};
 
 use super::exit::finish;
 use super::options::connect;
-use super::{inbox, modem, prompt, send, sent, sim, status};
+use super::{decode, encode, inbox, modem, prompt, send, sent, sim, status};
 use crate::service::binder::Endpoint;
 
 const EXAMPLE: &str = "\
@@ -21,10 +21,9 @@ Exit codes: 0 done; 1 failed; 2 bad usage or input, and nothing was sent.";
 #[derive(Parser)]
 #[command(name = "smsctl", version, after_help = EXAMPLE)]
 struct Args {
-    /// The daemon's socket, or `binder:` for the kernel driver [default: $ISMSD_SOCKET, else
-    /// where ismsd listens by default]
-    #[arg(long)]
-    socket: Option<OsString>,
+    /// The daemon's socket, or `binder:` [default: $ISMSD_SOCKET, else ismsd's own default]
+    #[arg(long, global = true, display_order = 100)]
+    socket: Option<PathBuf>,
     #[command(subcommand)]
     command: Command,
 }
@@ -37,6 +36,8 @@ enum Command {
     Sent(sent::Args),
     Prompt(prompt::Args),
     Sim(sim::Args),
+    Decode(decode::Args),
+    Encode(encode::Args),
     Modem(modem::Args),
 }
 
@@ -46,7 +47,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: Args) -> Result<ExitCode> {
-    let socket = args.socket.map(Endpoint::from);
+    let socket = args.socket.map(|socket| Endpoint::from(socket.into_os_string()));
     match args.command {
         Command::Send(args) => return send::run(args, socket),
         Command::Inbox(args) => inbox::run(&args, &connect(socket)?),
@@ -54,6 +55,8 @@ fn run(args: Args) -> Result<ExitCode> {
         Command::Sent(args) => sent::run(&args, &connect(socket)?),
         Command::Prompt(args) => prompt::run(&args, &connect(socket)?),
         Command::Sim(args) => sim::run(args, socket),
+        Command::Decode(args) => return decode::run(args),
+        Command::Encode(args) => return encode::run(args),
         Command::Modem(args) => return modem::run(args),
     }
     .map(|()| ExitCode::SUCCESS)

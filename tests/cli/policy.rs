@@ -97,6 +97,11 @@ fn the_rate_limit_is_each_apps_own_and_asks_the_prompt() {
     next(&prompt.out);
     drop(prompt);
     assert_eq!(app.1.next().code, 5);
+
+    // A program may give its answers before the questions.
+    let mut prompt = self::prompt(&phone);
+    writeln!(prompt.input, "no\nwhat?\nyes").unwrap();
+    assert_eq!([(); 2].map(|()| app.send(FRIEND)), [5, -1]);
 }
 
 #[test]

@@ -134,6 +134,7 @@ fn a_missing_modem_is_mentioned_and_waited_for() {
 fn a_missing_daemon_is_named() {
     let phone = Phone::stopped(1, &[]);
     phone.run(&["send", FRIEND, "Hi"]).ended(1, "/isms: No such file");
+    phone.run(&["status", "--socket", "there"]).ended(1, "cannot reach ismsd at there");
     phone.run(&["--socket", "elsewhere", "status"]).ended(1, "cannot reach ismsd at elsewhere");
 }
 

@@ -41,7 +41,7 @@ and nothing was sent.";
 /// A long text is split into parts. Messages go in order, one after another, and one's failure
 /// does not stop the rest. Every number and text is checked before anything is sent.
 #[derive(clap::Args)]
-#[command(override_usage = USAGE, after_help = EXAMPLES)]
+#[command(verbatim_doc_comment, override_usage = USAGE, after_help = EXAMPLES)]
 pub(super) struct Args {
     /// The recipients, between commas; spaces, dashes, dots and brackets are ignored
     #[arg(required_unless_present = "batch")]
@@ -60,7 +60,7 @@ pub(super) struct Args {
     report: bool,
     /// Stop waiting for a message's results, and at the end for reports, after this long
     /// [default: 600 for results, 120 for reports]
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, verbatim_doc_comment)]
     timeout: Option<Duration>,
     /// Which SIM sends, from 1 [default: the preferred one]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]

@@ -62,8 +62,10 @@ impl Standalone {
                     let reason = format!("the prefixes take over {MAX_PREFIXES} bytes");
                     return Err(Error::illegal_argument(reason));
                 }
-                let token = lock(&self.tokens).create(caller, intent, prefixes);
-                reply.str(&token.map_err(Error::illegal_state)?)
+                let created = lock(&self.tokens).create(caller, intent, prefixes);
+                // Dropping a binder can block, and the event loop takes that lock.
+                let (token, _displaced) = created.map_err(Error::illegal_state)?;
+                reply.str(&token)
             }
             Call::CheckShortCode(destination) => {
                 self.policy.require_sender(caller)?;

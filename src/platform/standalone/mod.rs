@@ -95,9 +95,10 @@ impl Standalone {
     /// Fires an intent, in its turn among its client's callbacks.
     fn post(&self, caller: Caller, intent: Binder, firing: Firing) {
         self.lanes.post(Lane::Client(caller), move || {
-            // Like a cancelled PendingIntent, a client that has gone is no fault of ours.
-            if let Err(error) = firing.send(&intent) {
-                log::debug!("an intent of uid {} was not fired: {error}", caller.uid);
+            match firing.send(&intent) {
+                // Like a cancelled PendingIntent, a client that has gone is no fault of ours.
+                Ok(()) | Err(binder::Error::Dead) => {}
+                Err(error) => log::warn!("an intent of uid {} was not fired: {error}", caller.uid),
             }
         });
     }

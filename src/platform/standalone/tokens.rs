@@ -27,22 +27,21 @@ pub(super) struct Claim {
 }
 
 impl Tokens {
-    /// Makes a token in place of the caller's last. With `prefixes`, even none, it expires.
+    /// Makes a token, and gives it with the claim that it displaces. With `prefixes` it expires.
     pub(super) fn create(
         &mut self,
         caller: Caller,
         intent: Binder,
         prefixes: Option<String>,
-    ) -> io::Result<String> {
+    ) -> io::Result<(String, Option<Claim>)> {
         let mut random = [0_u8; TOKEN_LENGTH];
         File::open("/dev/urandom")?.read_exact(&mut random)?;
         let token: String =
             random.iter().map(|n| char::from(ALPHABET[usize::from(n % 64)])).collect();
         let expires = prefixes.is_some().then(|| Instant::now() + LIFETIME);
         let prefixes = prefixes.unwrap_or_default();
-        self.0
-            .insert(caller.uid, Claim { caller, intent, token: token.clone(), prefixes, expires });
-        Ok(token)
+        let claim = Claim { caller, intent, token: token.clone(), prefixes, expires };
+        Ok((token, self.0.insert(caller.uid, claim)))
     }
 
     /// Removes the claims whose time is up. As on Android, this is noticed when a text comes.

@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
+use nix::sys::resource::{getrlimit, setrlimit, Resource};
 use nix::sys::socket::{shutdown, Shutdown};
 use rsbinder::rpc::transport::UnixTransport;
 use rsbinder::rpc::{PeerIdentity, RpcClientConfig, RpcServer, RpcSession, RpcTransport};
@@ -25,7 +26,7 @@ use crate::service::lock;
 const WIRE_VERSION: u32 = 1;
 /// Calls that one client may have running at once.
 const THREADS_PER_CLIENT: u32 = 4;
-/// Sockets that one user may have open. A client that takes callbacks uses two.
+/// Sockets that a user other than the owner may have open. Our own client uses three.
 const CONNECTIONS_PER_USER: usize = 256;
 /// How long a client may leave its callbacks unread, its socket full, before it is cut off.
 const STUCK_CLIENT_TIMEOUT: Duration = Duration::from_secs(30);
@@ -35,7 +36,9 @@ const REPLY_TIMEOUT: Duration = Duration::from_secs(120);
 const ACCEPT_BACKOFF: Duration = Duration::from_millis(100);
 
 pub(super) fn connect(path: &Path) -> Result<RpcSession> {
-    let config = RpcClientConfig::unix(path, WIRE_VERSION);
+    // Each callback is acknowledged on a free outgoing connection. With only one, those that come
+    // during a call pile up, and past 10,000 the thread that takes callbacks can block.
+    let config = RpcClientConfig::unix(path, WIRE_VERSION).outgoing_connections(2);
     RpcSession::setup_client_android13plus_with_config(
         config.incoming_connections(1).timeout(REPLY_TIMEOUT),
     )
@@ -69,6 +72,10 @@ impl Server {
     }
 
     pub(super) fn publish(&mut self, services: &[(&str, Binder)]) -> Result<()> {
+        // The usual soft limit of 1,024 descriptors is only four users' worth of connections.
+        if let Ok((_, most)) = getrlimit(Resource::RLIMIT_NOFILE) {
+            let _ = setrlimit(Resource::RLIMIT_NOFILE, most, most);
+        }
         // The library makes no server without a listener. This one is never accepted from.
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
         let unused = format!("ismsd-unused-{}-{now}", std::process::id());
@@ -126,13 +133,14 @@ fn accept(listener: &UnixListener, audience: Audience, server: &Arc<RpcServer>) 
         };
         let Ok(transport) = UnixTransport::from_stream(stream) else { continue };
         let PeerIdentity::Local { uid, .. } = transport.peer_identity() else { continue };
+        let is_owner = uid == owner || uid == 0;
         // The file's mode says the same, but is set only after the socket is there.
-        if audience == Audience::Owner && uid != owner && uid != 0 {
+        if audience == Audience::Owner && !is_owner {
             continue;
         }
         let mut counts = lock(&open);
         let count = counts.entry(uid).or_default();
-        if *count >= CONNECTIONS_PER_USER {
+        if !is_owner && *count >= CONNECTIONS_PER_USER {
             log::warn!("uid {uid} has {CONNECTIONS_PER_USER} connections; refusing another");
             continue;
         }
