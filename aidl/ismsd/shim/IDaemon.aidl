@@ -15,4 +15,10 @@ interface IDaemon {
 
     /** Takes a `News` of src/platform/shim/wire.rs, as JSON that names binders by index. */
     void tell(in byte[] news, in IBinder[] binders);
+
+    /**
+     * Says that the shim stays out. A daemon that has served as `isms` then exits, for only that
+     * makes apps drop the binder that they have cached.
+     */
+    oneway void retire();
 }

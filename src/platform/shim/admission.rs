@@ -4,7 +4,7 @@ use super::interface::{BinderIndex, Binders};
 use super::wire::{self, Admission, Body, Replayed};
 use crate::dispatch::{Content, Options, Paging, Premium, Record, Terms};
 use crate::ids::{Sim, Slot, SubscriptionId};
-use crate::pdu::{Language, Languages, Text};
+use crate::pdu::{Language, Languages, Number, Text};
 use crate::platform::Admitted;
 use crate::service::binder::{Caller, Error, Exception, Parcel, Piece, Result};
 use crate::service::isms::{Draft, Intents};
@@ -59,7 +59,8 @@ impl Admission {
                     app_message_id: self.app_message_id,
                 },
                 destination: self.destination,
-                smsc: self.smsc,
+                // Modems answer in many forms. One that cannot be read is left to the modem.
+                smsc: self.default_smsc.filter(|smsc| Number::parse(smsc).is_ok()).or(self.smsc),
                 content: self.body.into(),
             },
             package: self.package,

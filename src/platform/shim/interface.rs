@@ -24,6 +24,8 @@ impl IDaemon {
     pub const ATTACH_RADIO: u32 = 2;
     /// The code of `tell`.
     pub const TELL: u32 = 3;
+    /// The code of `retire`.
+    pub const RETIRE: u32 = 4;
 }
 
 impl Interface for IDaemon {

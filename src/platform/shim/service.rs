@@ -42,6 +42,12 @@ impl Service for Server {
                 self.require_attached(caller)?;
                 self.hear(caller, &Packet::read(data)?)?;
             }
+            IDaemon::RETIRE => {
+                if lock(&self.shim.peer).is_some() {
+                    log::warn!("the shim stays out: stopping, so that apps look `isms` up again");
+                    self.shim.handle.stop();
+                }
+            }
             _ => return Err(Error::UnknownMethod),
         }
         Ok(reply)

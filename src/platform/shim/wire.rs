@@ -148,6 +148,8 @@ pub struct Admission {
     pub(super) package: String,
     pub(super) destination: String,
     pub(super) smsc: Option<String>,
+    /// What the modem says its service centre is, if the sender named none.
+    pub(super) default_smsc: Option<String>,
     #[serde(flatten)]
     pub(super) body: Body,
     pub(super) sent: Vec<Option<BinderIndex>>,

@@ -7,6 +7,7 @@ import android.os.Handler;
 import android.os.PowerManager;
 import android.provider.Telephony.Sms.Intents;
 import android.telephony.SmsMessage;
+import android.util.Pair;
 import com.android.internal.telephony.CommandsInterface;
 import com.android.internal.telephony.InboundSmsHandler;
 import com.android.internal.telephony.Phone;
@@ -40,11 +41,7 @@ final class Arrivals {
         }
     }
 
-    private static final class Held {
-        Ack ack;
-        Runnable giveToStock;
-    }
-
+    static final Ack NO_ACK = (success, cause, report) -> {};
     /** Covers the moment between the daemon's answer and its taking its own wake lock. */
     private static final int LINGER_MS = 500;
 
@@ -54,7 +51,8 @@ final class Arrivals {
     private final SMSDispatcher mStockDispatcher;
     private final Shim mShim;
     private final PowerManager.WakeLock mWakeLock;
-    private final Map<Long, Held> mHeld = new LinkedHashMap<>();
+    /** How to answer each message, and how to give it to stock Android. */
+    private final Map<Long, Pair<Ack, Runnable>> mHeld = new LinkedHashMap<>();
     private long mNextId;
 
     Arrivals(Controller controller, SMSDispatcher stockDispatcher, Shim shim) {
@@ -83,8 +81,8 @@ final class Arrivals {
         mCi.setOnNewCdmaSms(stockHandler(true), InboundSmsHandler.EVENT_NEW_SMS, null);
         mCi.setOnSmsStatus(mStockDispatcher, Stock.STATUS_REPORT, null);
         mShim.main.post(this::watchSim);
-        for (Held held : mHeld.values()) {
-            held.giveToStock.run();
+        for (Pair<Ack, Runnable> held : mHeld.values()) {
+            held.second.run();
             mShim.worker.postDelayed(mWakeLock::release, LINGER_MS);
         }
         mHeld.clear();
@@ -102,8 +100,7 @@ final class Arrivals {
             records.registerForNewSms(mStockDispatcher, Stock.SMS_ON_SIM, null);
         } else {
             // The modem has acknowledged these itself, and would take an ack for another message's.
-            Ack none = (success, cause, report) -> {};
-            records.registerForNewSms(mShim.worker, 0, listener(event -> onGsm(event, none)));
+            records.registerForNewSms(mShim.worker, 0, listener(event -> onGsm(event, NO_ACK)));
         }
     }
 
@@ -145,19 +142,16 @@ final class Arrivals {
             giveToStock.run();
             return;
         }
-        Held held = new Held();
-        held.ack = ack;
-        held.giveToStock = giveToStock;
-        mHeld.put(++mNextId, held);
+        mHeld.put(++mNextId, Pair.create(ack, giveToStock));
         mWakeLock.acquire();
         mShim.call(order.put("slot", mPhone.getPhoneId()).put("id", mNextId));
     }
 
     void acknowledge(Packet request) {
-        Held held = mHeld.remove(request.getLong("arrival"));
+        Pair<Ack, Runnable> held = mHeld.remove(request.getLong("arrival"));
         if (held != null) {
             mShim.worker.postDelayed(mWakeLock::release, LINGER_MS);
-            held.ack.send(request.is("success"), request.getInt("cause"), request.getBytes("pdu"));
+            held.first.send(request.is("success"), request.getInt("cause"), request.getBytes("pdu"));
         }
     }
 

@@ -3,6 +3,7 @@ package com.android.ismsd;
 import android.app.PendingIntent;
 import android.net.Uri;
 import android.os.Binder;
+import android.telephony.SmsManager;
 import android.telephony.SmsMessage;
 import android.telephony.TelephonyManager;
 import com.android.ims.ImsManager;
@@ -14,16 +15,21 @@ import com.android.internal.telephony.domainselection.DomainSelectionResolver;
 import com.android.internal.telephony.flags.FeatureFlags;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.concurrent.Semaphore;
 
 /**
  * One phone's dispatcher. Every send in the phone process ends here, and so does whatever is
  * injected. The stock dispatcher underneath stays whole, so that it can have SMS back.
  */
 final class Controller extends SmsDispatchersController {
+    /** How many sends may wait in this process for the daemon. */
+    private static final int MAX_WAITING = 1000;
+
     final Phone phone;
 
     private final Shim mShim;
     private final FeatureFlags mFlags;
+    private final Semaphore mRoomToWait = new Semaphore(MAX_WAITING);
     private Radio mRadio;
     private Inbox mInbox;
 
@@ -101,7 +107,7 @@ final class Controller extends SmsDispatchersController {
     }
 
     private void dispatch(Send send, Runnable stock) {
-        if (mShim.isHandedBack() || needsEmergencyDomainSelection(send.destination)) {
+        if (mShim.isHandedBack() || isEmergencyForStock(send.destination)) {
             stock.run();
             return;
         }
@@ -126,25 +132,45 @@ final class Controller extends SmsDispatchersController {
     }
 
     private void submit(Send send, Packet order, Runnable stock) {
+        if (!mRoomToWait.tryAcquire()) {
+            send.fail(phone, SmsManager.RESULT_ERROR_LIMIT_EXCEEDED, false);
+            return;
+        }
         mShim.whenSettled(() -> {
-            if (mShim.isHandedBack()) {
-                stock.run();
-                return;
-            }
+            mRoomToWait.release();
             try {
-                mShim.call(order);
-            } catch (IllegalStateException e) {
-                send.failAsUnknown(phone);
+                if (mShim.isHandedBack()) {
+                    stock.run();
+                } else {
+                    mShim.call(order);
+                }
+            } catch (RuntimeException e) {
+                // A daemon that died as it was given the message may have stored it.
+                send.fail(phone, SmsManager.RESULT_ERROR_GENERIC_FAILURE, true);
             }
         });
     }
 
-    /** Only the stock dispatcher can put the modem in emergency mode, where a device asks that. */
-    private boolean needsEmergencyDomainSelection(String destination) {
-        return mFlags.smsDomainSelectionEnabled()
-                && DomainSelectionResolver.getInstance().isDomainSelectionSupported()
-                && phone.getContext().getSystemService(TelephonyManager.class)
-                        .isEmergencyNumber(destination);
+    /**
+     * An emergency text does not wait for the daemon. And where the device selects a domain for it,
+     * only the stock dispatcher can put the modem in emergency mode.
+     */
+    private boolean isEmergencyForStock(String destination) {
+        boolean selects = mFlags.smsDomainSelectionEnabled()
+                && DomainSelectionResolver.getInstance().isDomainSelectionSupported();
+        TelephonyManager telephony = phone.getContext().getSystemService(TelephonyManager.class);
+        return (selects || !mShim.isAttached()) && telephony.isEmergencyNumber(destination);
+    }
+
+    /** A report that the ImsService gave the stock listener, before the shim had set its own. */
+    @Override
+    public void handleSmsStatusReport(String format, byte[] pdu) {
+        Runnable stock = () -> super.handleSmsStatusReport(format, pdu);
+        if (mShim.isHandedBack()) {
+            stock.run();
+        } else {
+            mShim.worker.post(() -> mRadio.arrivals.report(format, pdu, Arrivals.NO_ACK, stock));
+        }
     }
 
     @Override

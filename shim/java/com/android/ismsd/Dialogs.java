@@ -3,10 +3,12 @@ package com.android.ismsd;
 import android.app.AlertDialog;
 import android.content.Context;
 import android.content.DialogInterface;
+import android.content.pm.PackageItemInfo;
 import android.content.pm.PackageManager;
 import android.os.UserHandle;
 import android.telephony.SmsManager;
 import android.text.Html;
+import android.text.TextUtils;
 import android.util.Log;
 import android.view.LayoutInflater;
 import android.view.View;
@@ -117,8 +119,9 @@ final class Dialogs {
             PackageManager packages = mContext.getPackageManager();
             try {
                 UserHandle user = UserHandle.getUserHandleForUid(mTask.getInt("uid"));
-                app = packages.getApplicationInfoAsUser(app.toString(), 0, user)
-                        .loadLabel(packages);
+                app = packages.getApplicationInfoAsUser(app.toString(), 0, user).loadSafeLabel(
+                        packages, PackageItemInfo.DEFAULT_MAX_LABEL_SIZE_PX,
+                        TextUtils.SAFE_STRING_FLAG_TRIM | TextUtils.SAFE_STRING_FLAG_FIRST_LINE);
             } catch (PackageManager.NameNotFoundException e) {
                 Log.i(Shim.TAG, "The sender has gone, so its package name stands for it");
             }

@@ -97,7 +97,7 @@ final class Ims {
     /** The stock dispatcher has connected and set its listener, or with null, lost the service. */
     void setManager(ImsManager manager) {
         mManager = manager;
-        if (manager != null && !mShim.isHandedBack()) {
+        if (!mShim.isHandedBack()) {
             attempt(() -> {
                 manager.setSmsListener(mListener);
                 manager.addRegistrationCallback(mRegistration, mShim.worker::post);
@@ -108,9 +108,7 @@ final class Ims {
     }
 
     void handBack() {
-        if (mManager != null) {
-            attempt(() -> mManager.setSmsListener(mStock.getSmsListener()));
-        }
+        attempt(() -> mManager.setSmsListener(mStock.getSmsListener()));
     }
 
     /** The format that the ImsService wants, or null while it cannot send. */
@@ -125,8 +123,7 @@ final class Ims {
     private void update(boolean registered, boolean capable) {
         mRegistered = registered;
         mCapable = capable;
-        boolean usable = mManager != null && registered && capable;
-        if (!usable || !attempt(() -> mUsableFormat = mManager.getSmsFormat())) {
+        if (!registered || !capable || !attempt(() -> mUsableFormat = mManager.getSmsFormat())) {
             mUsableFormat = null;
         }
         mRadio.describeService();
@@ -134,7 +131,7 @@ final class Ims {
 
     void send(Packet request) {
         int token = mStock.mNextToken.incrementAndGet();
-        if (mManager != null && attempt(() -> mManager.sendSms(token, request.getInt("reference"),
+        if (attempt(() -> mManager.sendSms(token, request.getInt("reference"),
                 request.getString("format"), request.getHex("smsc"), request.is("retry"),
                 request.getBytes("pdu")))) {
             mSending.put(token, request);
@@ -182,10 +179,13 @@ final class Ims {
                 ? 0 : message.mWrappedSmsMessage.mMessageRef;
     }
 
-    private static boolean attempt(Call call) {
+    /** Makes a call, unless the service has gone, and says whether that went well. */
+    private boolean attempt(Call call) {
         try {
-            call.run();
-            return true;
+            if (mManager != null) {
+                call.run();
+            }
+            return mManager != null;
         } catch (ImsException | RemoteException e) {
             Log.w(Shim.TAG, "The ImsService failed", e);
             return false;

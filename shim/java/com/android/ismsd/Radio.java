@@ -32,6 +32,7 @@ final class Radio {
     private static final int INVALID_RESPONSE = 66;
     private static final int LAST_ERROR = RILConstants.BLOCKED_DUE_TO_CALL;
     private static final int SMSC_TIMEOUT_MS = 2000;
+    private static final int ROOM_REPORT_MS = 2000;
 
     final Arrivals arrivals;
     final Ims ims;
@@ -77,6 +78,7 @@ final class Radio {
                     mRoomReported = !full;
                     mShim.tell(new Packet("storage").put("full", full));
                 });
+                worker.postDelayed(() -> mRoomReported = null, ROOM_REPORT_MS);
             }
         }, storage);
         context.getSystemService(SubscriptionManager.class).addOnSubscriptionsChangedListener(
@@ -95,9 +97,8 @@ final class Radio {
     /** Gives the daemon a socket, unless it has one. */
     void connect() {
         describeService();
-        if (!mPhone.mSmsStorageMonitor.isStorageAvailable()) {
-            mShim.tell(new Packet("storage").put("full", true));
-        }
+        boolean room = mPhone.mSmsStorageMonitor.isStorageAvailable();
+        mShim.call(new Packet("storage").put("full", !room));
         mShim.call(order("connect"));
     }
 
@@ -117,7 +118,7 @@ final class Radio {
     /** Asks the modem, as Android does before each send. Null leaves the choice to the modem. */
     String defaultSmsc() {
         CompletableFuture<String> smsc = new CompletableFuture<>();
-        mCi.getSmscAddress(mShim.main.reply(answer ->
+        mCi.getSmscAddress(mShim.worker.reply(answer ->
                 smsc.complete(answer.exception == null ? (String) answer.result : null)));
         return smsc.completeOnTimeout(null, SMSC_TIMEOUT_MS, TimeUnit.MILLISECONDS).join();
     }

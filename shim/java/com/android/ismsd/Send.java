@@ -118,7 +118,7 @@ final class Send {
         String ascii = CarrierConfigManager.KEY_ASCII_7_BIT_SUPPORT_FOR_LONG_MESSAGE_BOOL;
         PersistableBundle carrier = context.getSystemService(CarrierConfigManager.class)
                 .getConfigForSubId(phone.getSubId(), ascii);
-        String smsc = TextUtils.isEmpty(mSmsc) ? radio.defaultSmsc() : mSmsc;
+        String usual = TextUtils.isEmpty(mSmsc) ? radio.defaultSmsc() : null;
         List<int[]> texts = new ArrayList<>();
         if (mTexts != null) {
             mTexts.forEach(text -> texts.add(text.chars().toArray()));
@@ -126,7 +126,8 @@ final class Send {
         out.put("slot", phone.getPhoneId()).put("subscription", phone.getSubId())
                 .put("uid", uid).put("package", mPackage)
                 .put("destination", destination)
-                .put("smsc", PhoneNumberUtils.extractNetworkPortion(smsc))
+                .put("smsc", PhoneNumberUtils.extractNetworkPortion(mSmsc))
+                .put("default_smsc", PhoneNumberUtils.extractNetworkPortion(usual))
                 .put("texts", texts).put("split", mSplit).put("port", mPort).put("data", mData)
                 .put("sent", mSent).put("delivery", mDelivery)
                 .put("priority", mPriority).put("validity", mValidity)
@@ -146,12 +147,8 @@ final class Send {
         return true;
     }
 
-    /** The daemon died as it was given the message, and may have stored it. */
-    void failAsUnknown(Phone phone) {
-        fail(phone, SmsManager.RESULT_ERROR_GENERIC_FAILURE, true);
-    }
-
-    private boolean fail(Phone phone, int code, boolean unknown) {
+    /** Fires every sent intent, and returns false. */
+    boolean fail(Phone phone, int code, boolean unknown) {
         mSent.forEach(intent -> Results.fail(phone, intent, code, unknown));
         return false;
     }

@@ -2,10 +2,13 @@ package com.android.ismsd;
 
 import android.content.Context;
 import android.content.pm.PackageManager;
+import android.os.Binder;
 import android.os.ConditionVariable;
 import android.os.HandlerThread;
 import android.os.IBinder;
+import android.os.Parcel;
 import android.os.PowerManager;
+import android.os.RemoteException;
 import android.os.ServiceManager;
 import android.os.SystemClock;
 import android.os.SystemProperties;
@@ -28,6 +31,8 @@ final class Shim {
     private static final String GRACE_MS = "persist.radio.ismsd.grace_ms";
     /** init restarts a service within five seconds. */
     private static final int DEFAULT_GRACE_MS = 30_000;
+    /** The code of IDaemon.retire, which must work without the library. */
+    private static final int RETIRE = 4;
     private static final int RETRY_MS = 100;
     private static final int RECONNECT_MS = 1000;
     private static final int ATTACH_TIMEOUT_MS = 10_000;
@@ -93,9 +98,25 @@ final class Shim {
                 shim.mHandedBack = true;
                 shim.worker.getLooper().quitSafely();
             }
-            // An earlier phone process may have left the daemon under the name.
-            main.post(() -> publish(StockCalls.controller()));
+            main.post(Shim::stayOut);
             return null;
+        }
+    }
+
+    /** An earlier phone process may have left the daemon under the name, and in apps' caches. */
+    private static void stayOut() {
+        publish(StockCalls.controller());
+        IBinder daemon = ServiceManager.checkService("ismsd");
+        Parcel call = Parcel.obtain();
+        try {
+            call.writeInterfaceToken("ismsd.shim.IDaemon");
+            if (daemon != null) {
+                daemon.transact(RETIRE, call, null, IBinder.FLAG_ONEWAY);
+            }
+        } catch (RemoteException e) {
+            Log.i(TAG, "The daemon has gone already");
+        } finally {
+            call.recycle();
         }
     }
 
@@ -219,16 +240,19 @@ final class Shim {
 
     /** The library's one way up. It calls on any thread, and takes an exception as a failure. */
     Object[] onCall(Object[] packed) {
-        Packet task = Packet.unpack(packed);
+        return Binder.withCleanCallingIdentity(() -> answer(Packet.unpack(packed))).pack();
+    }
+
+    private Packet answer(Packet task) {
         switch (task.getString("op")) {
             case "call":
-                return StockCalls.replay(task).pack();
+                return StockCalls.replay(task);
             case "permission":
                 int held = mContext.checkPermission(
                         task.getString("name"), task.getInt("pid"), task.getInt("uid"));
-                return new Packet().put("held", held == PackageManager.PERMISSION_GRANTED).pack();
+                return new Packet().put("held", held == PackageManager.PERMISSION_GRANTED);
             case "fire_result":
-                return Results.fireResult(controllerFor(task).phone, task).pack();
+                return Results.fireResult(controllerFor(task).phone, task);
             case "fire":
                 Results.fireAll(controllerFor(task).phone, task);
                 break;
@@ -241,7 +265,7 @@ final class Shim {
             default:
                 worker.post(() -> perform(task));
         }
-        return new Packet().pack();
+        return new Packet();
     }
 
     private void perform(Packet task) {
