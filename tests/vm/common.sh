@@ -2,6 +2,7 @@
 # Shared by the scripts of tests/vm and tests/android.
 
 repo=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+# shellcheck disable=SC2034
 target=$(realpath -m "${CARGO_TARGET_DIR:-$repo/target}")
 
 # The exit status of a script that lacks a tool.

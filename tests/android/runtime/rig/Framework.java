@@ -21,7 +21,7 @@ import libcore.io.Libcore;
 /** Brings Android's framework up on this JVM, as the zygote would, and runs a main class. */
 public final class Framework {
     /** Where {@code prepare} put the jar and what it unpacked. */
-    public static final Path HOME = Path.of(System.getProperty("rig.home"));
+    public static final Path HOME = Path.of(System.getProperty("rig.home")).toAbsolutePath();
 
     /** The classes whose native methods are bound. The order matters. */
     private static final String[] NATIVE_CLASSES = {

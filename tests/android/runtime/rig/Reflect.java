@@ -1,5 +1,6 @@
 package rig;
 
+import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
@@ -29,6 +30,14 @@ public final class Reflect {
         }
     }
 
+    /** Changes what reflection reads in a constant. Compiled code keeps the old value. */
+    public static void setConstant(Class<?> type, String name, int value) {
+        Field field = field(type, name);
+        // Reading it initialises the class, which would otherwise undo the change.
+        get(type, name);
+        UNSAFE.putInt(UNSAFE.staticFieldBase(field), UNSAFE.staticFieldOffset(field), value);
+    }
+
     /** Makes an instance without running a constructor. */
     public static <T> T blank(Class<T> type) {
         try {
@@ -36,6 +45,29 @@ public final class Reflect {
         } catch (InstantiationException e) {
             throw new IllegalStateException(e);
         }
+    }
+
+    /** Calls the constructor, hidden or not, that fits the arguments. */
+    public static <T> T construct(Class<T> type, Object... args) {
+        return asOnly(type, type, args);
+    }
+
+    /** Makes an instance, running only the constructor of one of its superclasses. */
+    public static <T> T asOnly(Class<T> type, Class<? super T> base, Object... args) {
+        for (Constructor<?> candidate : base.getDeclaredConstructors()) {
+            Class<?>[] parameters = candidate.getParameterTypes();
+            if (parameters.length == args.length && parameters[0].isInstance(args[0])) {
+                try {
+                    return type.cast(
+                            sun.reflect.ReflectionFactory.getReflectionFactory()
+                                    .newConstructorForSerialization(type, candidate)
+                                    .newInstance(args));
+                } catch (ReflectiveOperationException e) {
+                    throw new IllegalStateException(e);
+                }
+            }
+        }
+        throw new IllegalArgumentException(base + " has no such constructor");
     }
 
     /** Implements an interface with one function. */

@@ -1,0 +1,239 @@
+package rig;
+
+import android.telephony.SmsMessage;
+import java.io.File;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.List;
+import rig.Event.Ack;
+import rig.Event.Broadcast;
+import rig.Event.Submit;
+import rig.binder.Services;
+import rig.phone.PhoneProcess;
+
+/**
+ * A phone with two SIMs as a test drives it: stock Android, or Android with ismsd. The test plays
+ * the modem. Processes are kept from test to test, since each takes seconds to start.
+ */
+public final class Device {
+    /** The subscription in each slot. They differ from the slots' numbers, to show any mix-up. */
+    public static final List<Integer> SUB_IDS = List.of(7, 9);
+
+    /** Code for the phone process to run, off its main thread: see {@link Link.Task}. */
+    public interface Query<T> extends Serializable {
+        T run(PhoneProcess phone) throws Exception;
+    }
+
+    /** A {@link Query} without a result. */
+    public interface Action extends Serializable {
+        void run(PhoneProcess phone) throws Exception;
+    }
+
+    /** What is installed in /system_ext: see tests/android/guest. */
+    public enum Image {
+        STOCK,
+        ISMSD,
+        ISMSD_WITHOUT_LIBRARY
+    }
+
+    private static final Device STOCK = new Device("stock", "stock.isms");
+    private static final Device ISMSD = new Device("ismsd", "isms");
+
+    /** What the phone process has reported. It outlives the process. */
+    public final Mailbox events = new Mailbox();
+
+    private final String name;
+    private final String service;
+    private Child phone;
+    private Child daemon;
+    private Child modem;
+    private boolean usual;
+
+    private Device(String name, String service) {
+        this.name = name;
+        this.service = service;
+    }
+
+    /** Stock Android, running and with every fake at its default. */
+    public static Device stock() {
+        if (!STOCK.isUsual()) {
+            STOCK.wipe().startPhone(Image.STOCK);
+        }
+        return STOCK.reset();
+    }
+
+    /** Android with ismsd serving `isms`, and with every fake at its default. */
+    public static Device ismsd() {
+        if (!ISMSD.isUsual() || !ISMSD.isServedByDaemon()) {
+            ISMSD.wipe().startDaemon();
+            ISMSD.startPhone(Image.ISMSD);
+            ISMSD.awaitDaemonServing();
+        }
+        return ISMSD.reset();
+    }
+
+    /** The ismsd device with nothing running and no data, for a test to start its own way. */
+    public static Device switchedOff() {
+        return ISMSD.wipe();
+    }
+
+    /** After a failed test, whatever it left under way must not reach the next. */
+    static void distrustAll() {
+        STOCK.usual = false;
+        ISMSD.usual = false;
+    }
+
+    private boolean isUsual() {
+        return usual && phone.isAlive();
+    }
+
+    private Device wipe() {
+        usual = false;
+        killPhone();
+        killDaemon();
+        if (modem != null) {
+            modem.kill();
+        }
+        events.clear();
+        Shell.run("sh", "/repo/tests/android/guest", "wipe", name);
+        return this;
+    }
+
+    private Device reset() {
+        run(PhoneProcess::reset);
+        events.clear();
+        usual = true;
+        return this;
+    }
+
+    /** Starts the phone process, with JVM options such as system properties, and waits for it. */
+    public void startPhone(Image image, String... options) {
+        usual &= image == Image.ISMSD && options.length == 0;
+        Patience.until("the old `isms` to go", () -> phone == null || servingPid() != phone.pid());
+        List<String> mounts =
+                List.of("sh", "/repo/tests/android/guest", "phone", name, image.name());
+        List<String> jvm = Child.jvm(List.of(options), PhoneProcess.class, service);
+        phone = new Child(name + "-phone", Child.join(mounts, Child.as(Identity.PHONE.uid, jvm)));
+        phone.linked(events);
+        run(PhoneProcess::awaitIdle);
+    }
+
+    /** SIGKILL. */
+    public void killPhone() {
+        if (phone != null) {
+            phone.kill();
+        }
+    }
+
+    /** Starts the daemon on the state that the last one left, and waits until it is registered. */
+    public void startDaemon() {
+        launchDaemon("--platform", "shim");
+        Patience.until("`ismsd` to be registered", () -> Services.pidOf("ismsd") == daemon.pid());
+    }
+
+    /** Starts the daemon as on Linux, with the simulated modem and no phone process. */
+    public void startStandalone(Identity allowed) {
+        String rild = "/run/" + name + "/rild";
+        List<String> command = List.of("smsctl", "modem", "--socket", rild);
+        modem = new Child("modem", Child.as(Identity.PHONE.uid, command));
+        Patience.until("the modem's socket", new File(rild)::exists);
+        launchDaemon("--rild", rild, "--listen", "binder:", "--allow-uid", "" + allowed.uid);
+        awaitDaemonServing();
+    }
+
+    private void launchDaemon(String... options) {
+        List<String> command = List.of("ismsd", "-v", "--state", "/run/" + name + "/daemon");
+        daemon =
+                new Child(
+                        "ismsd",
+                        Child.as(Identity.PHONE.uid, Child.join(command, List.of(options))));
+    }
+
+    /** SIGKILL. */
+    public void killDaemon() {
+        if (daemon != null) {
+            daemon.kill();
+        }
+    }
+
+    public boolean isServedByDaemon() {
+        return daemon != null && servingPid() == daemon.pid();
+    }
+
+    public boolean isServedByPhone() {
+        return servingPid() == phone.pid();
+    }
+
+    public void awaitDaemonServing() {
+        Patience.until("the daemon to serve `isms`", this::isServedByDaemon);
+    }
+
+    private int servingPid() {
+        return Services.pidOf(service);
+    }
+
+    public App app(Identity identity) {
+        return new App(identity, service);
+    }
+
+    public <T> T query(Query<T> query) {
+        return phone.call(() -> query.run(PhoneProcess.instance()));
+    }
+
+    public void run(Action action) {
+        query(
+                phone -> {
+                    action.run(phone);
+                    return null;
+                });
+    }
+
+    /** The next part that the modem is asked to send. */
+    public Submit nextSubmit() {
+        return events.next(Submit.class, any -> true);
+    }
+
+    /** The modem has sent a part, under this TP-MR. */
+    public void accept(Submit submit, int reference) {
+        answer(submit, 0, reference, -1);
+    }
+
+    /** The modem's answer: a RadioError, the TP-MR, and the network's cause or -1. */
+    public void answer(Submit submit, int error, int reference, int cause) {
+        run(phone -> phone.radio(submit.slot()).answer(submit.id(), error, reference, cause));
+    }
+
+    /** Accepts each part of a message, under references counting up, and returns them. */
+    public List<Submit> acceptAll(App.Sending sending, int firstReference) {
+        List<Submit> parts = new ArrayList<>();
+        while (parts.size() < sending.sent().size()) {
+            Submit part = nextSubmit();
+            accept(part, firstReference + parts.size());
+            parts.add(part);
+        }
+        return parts;
+    }
+
+    /** A 3GPP message, with its SMSC address, arrives on the first SIM. */
+    public void receive(String pdu) {
+        run(phone -> phone.radio(0).receive(SmsMessage.FORMAT_3GPP, pdu));
+    }
+
+    /** A status report arrives on the first SIM. */
+    public void receiveReport(String pdu) {
+        run(phone -> phone.radio(0).receiveReport(pdu));
+    }
+
+    public Ack nextAck() {
+        return events.next(Ack.class, any -> true);
+    }
+
+    public Broadcast nextBroadcast() {
+        return events.next(Broadcast.class, any -> true);
+    }
+
+    @Override
+    public String toString() {
+        return name;
+    }
+}

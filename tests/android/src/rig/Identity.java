@@ -1,0 +1,44 @@
+package rig;
+
+import android.Manifest.permission;
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.Set;
+
+/** The packages installed on the test device. */
+public enum Identity {
+    /** The phone process, which holds every permission. */
+    PHONE(1001, "com.android.phone", 35),
+    /** The default SMS app, with the stock app's target SDK. */
+    MESSAGING(
+            10123,
+            "com.android.messaging",
+            29,
+            permission.SEND_SMS,
+            permission.RECEIVE_SMS,
+            permission.READ_PHONE_STATE),
+    /** Another app that may send. */
+    SENDER(10124, "com.example.sender", 35, permission.SEND_SMS),
+    /** An app without any permission. */
+    STRANGER(10125, "com.example.stranger", 35);
+
+    public final int uid;
+    public final String packageName;
+    public final int targetSdk;
+    public final Set<String> permissions;
+
+    Identity(int uid, String packageName, int targetSdk, String... permissions) {
+        this.uid = uid;
+        this.packageName = packageName;
+        this.targetSdk = targetSdk;
+        this.permissions = Set.of(permissions);
+    }
+
+    public static Optional<Identity> of(int uid) {
+        return Arrays.stream(values()).filter(identity -> identity.uid == uid).findAny();
+    }
+
+    public static Optional<Identity> of(String packageName) {
+        return Arrays.stream(values()).filter(it -> it.packageName.equals(packageName)).findAny();
+    }
+}

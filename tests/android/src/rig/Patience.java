@@ -1,0 +1,39 @@
+package rig;
+
+import java.time.Duration;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+
+/** A wait for something that should happen. It ends early if a process has crashed. */
+public final class Patience {
+    private static final Duration LIMIT = Duration.ofSeconds(Long.getLong("rig.patience", 240));
+    private static final long STEP_MILLIS = 100;
+
+    private final long start = System.nanoTime();
+
+    /** Waits for a condition that nothing announces. */
+    public static void until(String what, BooleanSupplier condition) {
+        Patience patience = new Patience();
+        while (!condition.getAsBoolean()) {
+            patience.check(() -> what);
+            synchronized (patience) {
+                patience.waitOn(patience);
+            }
+        }
+    }
+
+    void check(Supplier<String> what) {
+        Child.failIfAnyCrashed();
+        if (System.nanoTime() - start > LIMIT.toNanos()) {
+            throw new AssertionError("waited in vain for " + what.get());
+        }
+    }
+
+    void waitOn(Object monitor) {
+        try {
+            monitor.wait(STEP_MILLIS);
+        } catch (InterruptedException e) {
+            throw new AssertionError(e);
+        }
+    }
+}

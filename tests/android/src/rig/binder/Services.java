@@ -1,0 +1,91 @@
+package rig.binder;
+
+import android.os.Binder;
+import android.os.IBinder;
+import android.os.IInterface;
+import android.os.IServiceManager;
+import android.os.Parcel;
+import android.os.RemoteException;
+import android.os.ServiceManager;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import rig.Reflect;
+
+/** What {@link ServiceManager} asks: this process's fakes first, then the machine's own manager. */
+public final class Services extends IServiceManager.Default {
+    private static final Map<String, IBinder> FAKES = new ConcurrentHashMap<>();
+    private static final int DEBUG_PID_TRANSACTION = '_' << 24 | 'P' << 16 | 'I' << 8 | 'D';
+
+    /** The machine's name for what this process calls "isms", so that two phones can run in it. */
+    public static volatile String isms = "isms";
+
+    private Services() {}
+
+    /** Connects this process to the binder driver. */
+    public static void start() throws RemoteException {
+        Carrier.start();
+        Reflect.set(ServiceManager.class, "sServiceManager", new Services());
+    }
+
+    /** For a process with no driver: there are only the fakes, and this one `isms`. */
+    public static void startAlone() {
+        IServiceManager alone =
+                new IServiceManager.Default() {
+                    @Override
+                    public IBinder getService(String name) {
+                        return FAKES.get(name);
+                    }
+
+                    @Override
+                    public void addService(String name, IBinder service, boolean any, int dump) {
+                        FAKES.put(name, service);
+                    }
+                };
+        Reflect.set(ServiceManager.class, "sServiceManager", alone);
+    }
+
+    /** Offers an implementation of an AIDL interface to this process alone. */
+    public static <T extends IInterface> T fake(String name, Class<T> type, T service) {
+        Binder binder = new Binder();
+        binder.attachInterface(service, type.getName());
+        FAKES.put(name, binder);
+        return service;
+    }
+
+    /** The process that serves a name of the machine's, or 0. */
+    public static int pidOf(String name) {
+        try {
+            int id = Carrier.checkService(name);
+            Parcel reply = Parcel.obtain();
+            return id >= 0 && Carrier.call(id, DEBUG_PID_TRANSACTION, Parcel.obtain(), reply, 0)
+                    ? reply.readInt()
+                    : 0;
+        } catch (RemoteException e) {
+            return 0;
+        }
+    }
+
+    @Override
+    public IBinder getService(String name) throws RemoteException {
+        return checkService(name);
+    }
+
+    @Override
+    public IBinder checkService(String name) throws RemoteException {
+        if (FAKES.containsKey(name)) {
+            return FAKES.get(name);
+        }
+        int id = Carrier.checkService(machineName(name));
+        return id < 0 ? null : Carrier.binderOf(id);
+    }
+
+    @Override
+    public void addService(String name, IBinder service, boolean isolated, int dumpPriority)
+            throws RemoteException {
+        Carrier.addService(machineName(name), Carrier.numberOf(service));
+    }
+
+    private static String machineName(String name) {
+        return name.equals("isms") ? isms : name;
+    }
+}

@@ -1,0 +1,286 @@
+package rig.phone;
+
+import android.app.Activity;
+import android.content.AttributionSource;
+import android.content.BroadcastReceiver;
+import android.content.ContentResolver;
+import android.content.Context;
+import android.content.ContextWrapper;
+import android.content.Intent;
+import android.content.IntentFilter;
+import android.content.ServiceConnection;
+import android.content.pm.ApplicationInfo;
+import android.content.pm.PackageManager;
+import android.content.res.Resources;
+import android.os.Binder;
+import android.os.Bundle;
+import android.os.Handler;
+import android.os.Looper;
+import android.os.Process;
+import android.os.UserHandle;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executor;
+import java.util.function.Supplier;
+import rig.Event;
+import rig.Identity;
+import rig.Link;
+
+/** The phone process's Context, for the system user. It reports the broadcasts that are sent. */
+public final class FakeContext extends ContextWrapper {
+    private record Registration(BroadcastReceiver receiver, IntentFilter filter, Handler handler) {}
+
+    public final FakePackages packages = new FakePackages();
+    public final FakeProviders providers;
+
+    /** While set, ordered broadcasts never finish, as with a receiver that is stuck. */
+    public volatile boolean receiversStuck;
+
+    private final Handler main = new Handler(Looper.getMainLooper());
+    private final List<Registration> registrations = new CopyOnWriteArrayList<>();
+    private final Map<Class<?>, String> serviceNames = new ConcurrentHashMap<>();
+    private final Map<String, Supplier<?>> serviceMakers = new ConcurrentHashMap<>();
+    private final Map<String, Object> services = new ConcurrentHashMap<>();
+
+    FakeContext() {
+        super(null);
+        providers = new FakeProviders(this);
+    }
+
+    void reset() {
+        receiversStuck = false;
+        packages.reset();
+        providers.reset();
+    }
+
+    /** Offers one of the framework's real managers. */
+    public <T> void offer(String name, Class<T> type, Supplier<T> maker) {
+        serviceNames.put(type, name);
+        serviceMakers.put(name, maker);
+    }
+
+    /** Hands a broadcast from the system to the receivers in this process. */
+    public void deliver(Intent intent) {
+        for (Registration it : registrations) {
+            if (it.filter.hasAction(intent.getAction())) {
+                it.handler.post(() -> it.receiver.onReceive(this, intent));
+            }
+        }
+    }
+
+    @Override
+    public Object getSystemService(String name) {
+        if (serviceMakers.containsKey(name) && !services.containsKey(name)) {
+            services.putIfAbsent(name, serviceMakers.get(name).get());
+        }
+        return services.get(name);
+    }
+
+    @Override
+    public String getSystemServiceName(Class<?> type) {
+        return serviceNames.get(type);
+    }
+
+    @Override
+    public Resources getResources() {
+        return Resources.getSystem();
+    }
+
+    @Override
+    public PackageManager getPackageManager() {
+        return packages;
+    }
+
+    @Override
+    public ContentResolver getContentResolver() {
+        return providers;
+    }
+
+    @Override
+    public Looper getMainLooper() {
+        return main.getLooper();
+    }
+
+    @Override
+    public Handler getMainThreadHandler() {
+        return main;
+    }
+
+    @Override
+    public Executor getMainExecutor() {
+        return main::post;
+    }
+
+    @Override
+    public Context getApplicationContext() {
+        return this;
+    }
+
+    @Override
+    public Context createContextAsUser(UserHandle user, int flags) {
+        return this;
+    }
+
+    @Override
+    public Context createPackageContextAsUser(String name, int flags, UserHandle user) {
+        return this;
+    }
+
+    @Override
+    public String getPackageName() {
+        return Identity.PHONE.packageName;
+    }
+
+    @Override
+    public String getOpPackageName() {
+        return getPackageName();
+    }
+
+    @Override
+    public String getAttributionTag() {
+        return null;
+    }
+
+    @Override
+    public AttributionSource getAttributionSource() {
+        return new AttributionSource(Identity.PHONE.uid, getPackageName(), null);
+    }
+
+    @Override
+    public ApplicationInfo getApplicationInfo() {
+        return FakePackages.applicationInfo(Identity.PHONE);
+    }
+
+    @Override
+    public UserHandle getUser() {
+        return UserHandle.SYSTEM;
+    }
+
+    @Override
+    public int getUserId() {
+        return UserHandle.USER_SYSTEM;
+    }
+
+    @Override
+    public int checkPermission(String permission, int pid, int uid) {
+        return packages.check(permission, uid);
+    }
+
+    @Override
+    public int checkCallingOrSelfPermission(String permission) {
+        return packages.check(permission, Binder.getCallingUid());
+    }
+
+    @Override
+    public int checkCallingPermission(String permission) {
+        return Binder.getCallingPid() == Process.myPid()
+                ? PackageManager.PERMISSION_DENIED
+                : checkCallingOrSelfPermission(permission);
+    }
+
+    @Override
+    public void enforcePermission(String permission, int pid, int uid, String message) {
+        enforce(checkPermission(permission, pid, uid), permission, message);
+    }
+
+    @Override
+    public void enforceCallingOrSelfPermission(String permission, String message) {
+        enforce(checkCallingOrSelfPermission(permission), permission, message);
+    }
+
+    @Override
+    public void enforceCallingPermission(String permission, String message) {
+        enforce(checkCallingPermission(permission), permission, message);
+    }
+
+    private static void enforce(int verdict, String permission, String message) {
+        if (verdict != PackageManager.PERMISSION_GRANTED) {
+            throw new SecurityException(
+                    message + ": uid " + Binder.getCallingUid() + " does not have " + permission);
+        }
+    }
+
+    @Override
+    public boolean bindService(Intent service, ServiceConnection connection, int flags) {
+        return false;
+    }
+
+    @Override
+    public Intent registerReceiver(BroadcastReceiver receiver, IntentFilter filter) {
+        return registerReceiver(receiver, filter, null, null, 0);
+    }
+
+    @Override
+    public Intent registerReceiver(BroadcastReceiver receiver, IntentFilter filter, int flags) {
+        return registerReceiver(receiver, filter, null, null, flags);
+    }
+
+    @Override
+    public Intent registerReceiver(
+            BroadcastReceiver receiver, IntentFilter filter, String permission, Handler handler) {
+        return registerReceiver(receiver, filter, permission, handler, 0);
+    }
+
+    @Override
+    public Intent registerReceiver(
+            BroadcastReceiver receiver,
+            IntentFilter filter,
+            String permission,
+            Handler handler,
+            int flags) {
+        registrations.add(new Registration(receiver, filter, handler == null ? main : handler));
+        return null;
+    }
+
+    @Override
+    public void unregisterReceiver(BroadcastReceiver receiver) {
+        registrations.removeIf(it -> it.receiver == receiver);
+    }
+
+    @Override
+    public void sendBroadcast(Intent intent) {
+        sendBroadcast(intent, null);
+    }
+
+    @Override
+    public void sendBroadcast(Intent intent, String permission) {
+        Link.report(new Event.Broadcast(Event.Parcelled.of(intent), permission, null, false));
+    }
+
+    @Override
+    public void sendOrderedBroadcast(
+            Intent intent,
+            int code,
+            String permission,
+            String appOp,
+            BroadcastReceiver last,
+            Handler handler,
+            String data,
+            Bundle extras,
+            Bundle options) {
+        // Read first: the test may change it as soon as it hears of the broadcast.
+        boolean finishes = last != null && !receiversStuck;
+        Link.report(new Event.Broadcast(Event.Parcelled.of(intent), permission, appOp, true));
+        if (finishes) {
+            Intent copy = new Intent(intent);
+            (handler == null ? main : handler).post(() -> finish(last, copy));
+        }
+    }
+
+    private void finish(BroadcastReceiver last, Intent intent) {
+        last.setPendingResult(
+                new BroadcastReceiver.PendingResult(
+                        Activity.RESULT_OK,
+                        null,
+                        null,
+                        BroadcastReceiver.PendingResult.TYPE_UNREGISTERED,
+                        false,
+                        false,
+                        null,
+                        getUserId(),
+                        0));
+        last.onReceive(this, intent);
+    }
+}

@@ -1,0 +1,156 @@
+package rig.phone;
+
+import android.Manifest.permission;
+import android.app.ApplicationPackageManager;
+import android.content.Intent;
+import android.content.pm.ActivityInfo;
+import android.content.pm.ApplicationInfo;
+import android.content.pm.ComponentInfo;
+import android.content.pm.PackageInfo;
+import android.content.pm.ResolveInfo;
+import android.content.pm.ServiceInfo;
+import android.os.Process;
+import android.os.UserHandle;
+import android.provider.Telephony.Sms.Intents;
+import android.telephony.TelephonyManager;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import rig.Identity;
+
+/** The package manager: each {@link Identity}, and the components of an SMS app in Messaging. */
+public final class FakePackages extends ApplicationPackageManager {
+    /** The permission that guards Messaging's receiver for each action. */
+    private static final Map<String, String> RECEIVERS =
+            Map.of(
+                    Intents.SMS_DELIVER_ACTION, permission.BROADCAST_SMS,
+                    Intents.WAP_PUSH_DELIVER_ACTION, permission.BROADCAST_WAP_PUSH,
+                    Intents.SIM_FULL_ACTION, permission.BROADCAST_SMS);
+
+    private final Set<String> grants = ConcurrentHashMap.newKeySet();
+
+    FakePackages() {
+        super(null, null);
+    }
+
+    void reset() {
+        grants.clear();
+    }
+
+    /** Gives an app a permission beyond its usual ones. */
+    public void grant(Identity app, String permission) {
+        grants.add(app + " " + permission);
+    }
+
+    int check(String permission, int uid) {
+        Identity app = Identity.of(uid).orElse(Identity.STRANGER);
+        boolean held =
+                uid == Process.myUid()
+                        || app.permissions.contains(permission)
+                        || grants.contains(app + " " + permission);
+        return held ? PERMISSION_GRANTED : PERMISSION_DENIED;
+    }
+
+    static ApplicationInfo applicationInfo(Identity app) {
+        ApplicationInfo info = new ApplicationInfo();
+        info.packageName = app.packageName;
+        info.nonLocalizedLabel = app.name();
+        info.uid = app.uid;
+        info.targetSdkVersion = app.targetSdk;
+        return info;
+    }
+
+    @Override
+    public int getUserId() {
+        return UserHandle.USER_SYSTEM;
+    }
+
+    @Override
+    public int checkPermission(String permission, String name) {
+        return check(permission, Identity.of(name).orElse(Identity.STRANGER).uid);
+    }
+
+    @Override
+    public int checkSignatures(String first, String second) {
+        return SIGNATURE_NO_MATCH;
+    }
+
+    @Override
+    public boolean hasSystemFeature(String name, int version) {
+        return name.startsWith(FEATURE_TELEPHONY) && !name.equals(FEATURE_TELEPHONY_IMS);
+    }
+
+    @Override
+    public String[] getPackagesForUid(int uid) {
+        return Identity.of(uid).map(app -> new String[] {app.packageName}).orElse(null);
+    }
+
+    @Override
+    public String getNameForUid(int uid) {
+        return Identity.of(uid).map(app -> app.packageName).orElse(null);
+    }
+
+    @Override
+    public ApplicationInfo getApplicationInfoAsUser(
+            String name, ApplicationInfoFlags flags, int user) throws NameNotFoundException {
+        return applicationInfo(
+                Identity.of(name).orElseThrow(() -> new NameNotFoundException(name)));
+    }
+
+    @Override
+    public PackageInfo getPackageInfoAsUser(String name, PackageInfoFlags flags, int user)
+            throws NameNotFoundException {
+        PackageInfo info = new PackageInfo();
+        info.packageName = name;
+        info.applicationInfo = getApplicationInfoAsUser(name, 0, user);
+        return info;
+    }
+
+    @Override
+    public ResolveInfo resolveActivityAsUser(Intent intent, ResolveInfoFlags flags, int user) {
+        return null;
+    }
+
+    @Override
+    public List<ResolveInfo> queryBroadcastReceiversAsUser(
+            Intent intent, ResolveInfoFlags flags, int user) {
+        String guard = RECEIVERS.get(intent.getAction());
+        return guard == null ? List.of() : activityOrReceiver(intent, guard);
+    }
+
+    @Override
+    public List<ResolveInfo> queryIntentActivitiesAsUser(
+            Intent intent, ResolveInfoFlags flags, int user) {
+        return Intent.ACTION_SENDTO.equals(intent.getAction())
+                ? activityOrReceiver(intent, null)
+                : List.of();
+    }
+
+    @Override
+    public List<ResolveInfo> queryIntentServicesAsUser(
+            Intent intent, ResolveInfoFlags flags, int user) {
+        if (!TelephonyManager.ACTION_RESPOND_VIA_MESSAGE.equals(intent.getAction())) {
+            return List.of();
+        }
+        ResolveInfo found = new ResolveInfo();
+        found.serviceInfo = inMessaging(new ServiceInfo(), intent);
+        found.serviceInfo.permission = permission.SEND_RESPOND_VIA_MESSAGE;
+        return List.of(found);
+    }
+
+    private static List<ResolveInfo> activityOrReceiver(Intent intent, String guard) {
+        ResolveInfo found = new ResolveInfo();
+        found.activityInfo = inMessaging(new ActivityInfo(), intent);
+        found.activityInfo.permission = guard;
+        return List.of(found);
+    }
+
+    /** A component is named after the last word of its action. */
+    private static <T extends ComponentInfo> T inMessaging(T component, Intent intent) {
+        component.applicationInfo = applicationInfo(Identity.MESSAGING);
+        component.packageName = Identity.MESSAGING.packageName;
+        component.name = intent.getAction().replaceAll(".*\\.", "");
+        return component;
+    }
+}

@@ -1,0 +1,162 @@
+package rig.phone;
+
+import android.content.ContentResolver;
+import android.content.ContentUris;
+import android.content.ContentValues;
+import android.content.Context;
+import android.content.IContentProvider;
+import android.database.Cursor;
+import android.database.DatabaseUtils;
+import android.database.sqlite.SQLiteDatabase;
+import android.net.Uri;
+import android.os.Bundle;
+import android.provider.BlockedNumberContract;
+import android.provider.Settings;
+import android.provider.Telephony.Sms;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import rig.Reflect;
+
+/** The real ContentResolver over three fake providers: SMS, settings and blocked numbers. */
+public final class FakeProviders extends ContentResolver {
+    public final Set<String> blockedNumbers = ConcurrentHashMap.newKeySet();
+
+    private final IContentProvider provider =
+            Reflect.implement(
+                    IContentProvider.class, (self, method, args) -> serve(method.getName(), args));
+    private final SQLiteDatabase database = SQLiteDatabase.create(null);
+
+    FakeProviders(Context context) {
+        super(context);
+        database.execSQL(
+                "CREATE TABLE sms (_id INTEGER PRIMARY KEY, type INTEGER, sub_id INTEGER,"
+                        + " address, body, date, seen, read, creator, status DEFAULT -1,"
+                        + " error_code DEFAULT -1)");
+        database.execSQL(
+                "CREATE TABLE raw (_id INTEGER PRIMARY KEY, pdu TEXT, date INTEGER, address TEXT,"
+                        + " display_originating_addr TEXT, reference_number INTEGER,"
+                        + " sequence INTEGER, count INTEGER, destination_port INTEGER,"
+                        + " message_body TEXT, sub_id INTEGER, deleted INTEGER DEFAULT 0)");
+    }
+
+    void reset() {
+        blockedNumbers.clear();
+        database.delete("sms", null, null);
+    }
+
+    /** The rows of content://sms, without their times. */
+    public ArrayList<Map<String, Object>> messages() {
+        ArrayList<Map<String, Object>> rows = new ArrayList<>();
+        try (Cursor cursor = database.rawQuery("SELECT * FROM sms", null)) {
+            while (cursor.moveToNext()) {
+                ContentValues values = new ContentValues();
+                DatabaseUtils.cursorRowToContentValues(cursor, values);
+                values.remove(Sms.DATE);
+                rows.add(new TreeMap<>(values.getValues()));
+            }
+        }
+        return rows;
+    }
+
+    private Object serve(String method, Object[] args) {
+        return switch (method) {
+            case "call" -> call((String) args[1], (String) args[3]);
+            case "query" -> query(new Rows(args[1], args[3]), (String[]) args[2]);
+            case "insert" -> insert(new Rows(args[1], null), (ContentValues) args[2]);
+            case "update" -> update(new Rows(args[1], args[3]), (ContentValues) args[2]);
+            case "delete" -> delete(new Rows(args[1], args[2]));
+            default -> throw new UnsupportedOperationException(method);
+        };
+    }
+
+    /** A setting is the Java property "settings.NAME". */
+    private Bundle call(String authority, String argument) {
+        Bundle answer = new Bundle();
+        if (authority.equals(Settings.AUTHORITY)) {
+            answer.putString(
+                    Settings.NameValueTable.VALUE, System.getProperty("settings." + argument));
+        } else if (argument != null && blockedNumbers.contains(argument)) {
+            answer.putInt(
+                    BlockedNumberContract.RES_BLOCK_STATUS,
+                    BlockedNumberContract.STATUS_BLOCKED_IN_LIST);
+        }
+        return answer;
+    }
+
+    /** The rows that a URI of the SMS provider and a selection name. */
+    private record Rows(Uri uri, Bundle selection) {
+        Rows(Object uri, Object selection) {
+            this((Uri) uri, selection == null ? Bundle.EMPTY : (Bundle) selection);
+        }
+
+        String table() {
+            return uri.getPathSegments().contains("raw") ? "raw" : "sms";
+        }
+
+        String where() {
+            String id = uri.getLastPathSegment();
+            return DatabaseUtils.concatenateWhere(
+                    id != null && id.matches("\\d+") ? "_id = " + id : null,
+                    selection.getString(QUERY_ARG_SQL_SELECTION));
+        }
+
+        String[] arguments() {
+            return selection.getStringArray(QUERY_ARG_SQL_SELECTION_ARGS);
+        }
+    }
+
+    private Cursor query(Rows rows, String[] columns) {
+        return database.query(
+                rows.table(), columns, rows.where(), rows.arguments(), null, null, null);
+    }
+
+    private Uri insert(Rows rows, ContentValues values) {
+        if (rows.uri.equals(Sms.Sent.CONTENT_URI)) {
+            values.put(Sms.TYPE, Sms.MESSAGE_TYPE_SENT);
+        }
+        return ContentUris.withAppendedId(
+                Sms.CONTENT_URI, database.insertOrThrow(rows.table(), null, values));
+    }
+
+    private int update(Rows rows, ContentValues values) {
+        return database.update(rows.table(), values, rows.where(), rows.arguments());
+    }
+
+    /** As in the real provider, deleting from content://sms/raw only marks the rows. */
+    private int delete(Rows rows) {
+        if (rows.uri.getPathSegments().equals(List.of("raw"))) {
+            ContentValues deleted = new ContentValues();
+            deleted.put("deleted", 1);
+            return update(rows, deleted);
+        }
+        return database.delete(rows.table(), rows.where(), rows.arguments());
+    }
+
+    @Override
+    protected IContentProvider acquireProvider(Context context, String authority) {
+        Set<String> known = Set.of("sms", Settings.AUTHORITY, BlockedNumberContract.AUTHORITY);
+        return known.contains(authority) ? provider : null;
+    }
+
+    @Override
+    protected IContentProvider acquireUnstableProvider(Context context, String authority) {
+        return acquireProvider(context, authority);
+    }
+
+    @Override
+    public boolean releaseProvider(IContentProvider released) {
+        return true;
+    }
+
+    @Override
+    public boolean releaseUnstableProvider(IContentProvider released) {
+        return true;
+    }
+
+    @Override
+    public void unstableProviderDied(IContentProvider dead) {}
+}

@@ -1,0 +1,265 @@
+package rig.phone;
+
+import static android.os.UserManager.USER_TYPE_FULL_SYSTEM;
+
+import android.app.ActivityManager;
+import android.app.AppOpsManager;
+import android.app.IActivityManager;
+import android.app.IApplicationThread;
+import android.app.INotificationManager;
+import android.app.NotificationManager;
+import android.app.SyncNotedAppOp;
+import android.app.role.IRoleManager;
+import android.app.role.RoleManager;
+import android.content.Context;
+import android.content.IContentService;
+import android.content.IIntentReceiver;
+import android.content.IIntentSender;
+import android.content.Intent;
+import android.content.pm.UserInfo;
+import android.os.Bundle;
+import android.os.DeviceIdleManager;
+import android.os.IBinder;
+import android.os.IDeviceIdleController;
+import android.os.IPowerManager;
+import android.os.IUserManager;
+import android.os.IWakeLockCallback;
+import android.os.PowerExemptionManager;
+import android.os.PowerManager;
+import android.os.RemoteException;
+import android.os.UserHandle;
+import android.os.UserManager;
+import android.os.WorkSource;
+import com.android.internal.app.IAppOpsService;
+import com.android.internal.compat.IPlatformCompat;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import rig.Identity;
+import rig.Reflect;
+import rig.binder.Services;
+
+/** The services of system_server, behind the framework's real managers. */
+public final class FakeSystem {
+    /** The apps whose operations are set to "ignore". */
+    public final Set<Identity> ignoredByAppOps = ConcurrentHashMap.newKeySet();
+
+    /** The tags of the wake locks that are held. */
+    public final Map<IBinder, String> wakeLocks = new ConcurrentHashMap<>();
+
+    /** A phone process starts locked under -Drig.locked=true. */
+    volatile boolean unlocked = !Boolean.getBoolean("rig.locked");
+
+    FakeSystem(FakeContext context) {
+        System.setProperty("settings.device_provisioned", "1");
+        // Over the limit there is a dialog, which needs a display.
+        System.getProperties().putIfAbsent("settings.sms_outgoing_check_max_count", "10000");
+
+        Services.fake("activity", IActivityManager.class, new Activities());
+        Services.fake("content", IContentService.class, new IContentService.Default());
+        Services.fake("platform_compat", IPlatformCompat.class, new Compatibility());
+        Services.fake(
+                "notification", INotificationManager.class, new INotificationManager.Default());
+        IAppOpsService appOps = Services.fake("appops", IAppOpsService.class, new AppOps());
+
+        context.offer(
+                Context.ACTIVITY_SERVICE,
+                ActivityManager.class,
+                () -> Reflect.construct(ActivityManager.class, context, null));
+        context.offer(
+                Context.APP_OPS_SERVICE,
+                AppOpsManager.class,
+                () -> Reflect.construct(AppOpsManager.class, context, appOps));
+        context.offer(
+                Context.NOTIFICATION_SERVICE,
+                NotificationManager.class,
+                () -> Reflect.construct(NotificationManager.class, context, null));
+        context.offer(
+                Context.USER_SERVICE,
+                UserManager.class,
+                () -> new UserManager(context, new Users()));
+        context.offer(
+                Context.ROLE_SERVICE,
+                RoleManager.class,
+                () -> new RoleManager(context, new Roles()));
+        context.offer(
+                Context.POWER_SERVICE,
+                PowerManager.class,
+                () -> new PowerManager(context, new Power(), null, context.getMainThreadHandler()));
+        context.offer(
+                Context.DEVICE_IDLE_CONTROLLER,
+                DeviceIdleManager.class,
+                () -> new DeviceIdleManager(context, new Idling()));
+        context.offer(
+                Context.POWER_EXEMPTION_SERVICE,
+                PowerExemptionManager.class,
+                () -> new PowerExemptionManager(context));
+        offerWhitelist(context);
+    }
+
+    @SuppressWarnings("deprecation")
+    private static void offerWhitelist(FakeContext context) {
+        context.offer(
+                Context.POWER_WHITELIST_MANAGER,
+                android.os.PowerWhitelistManager.class,
+                () -> new android.os.PowerWhitelistManager(context));
+    }
+
+    void reset() {
+        ignoredByAppOps.clear();
+    }
+
+    private static final class Activities extends IActivityManager.Default {
+        @Override
+        public int getUidProcessState(int uid, String caller) {
+            return ActivityManager.PROCESS_STATE_TOP;
+        }
+
+        @Override
+        public ActivityManager.PendingIntentInfo getInfoForIntentSender(IIntentSender sender) {
+            return new ActivityManager.PendingIntentInfo(
+                    null, -1, false, ActivityManager.INTENT_SENDER_BROADCAST);
+        }
+
+        /** What the real one does with a sender that it did not make itself. */
+        @Override
+        public int sendIntentSender(
+                IApplicationThread caller,
+                IIntentSender target,
+                IBinder allowlistToken,
+                int code,
+                Intent fillIn,
+                String type,
+                IIntentReceiver finished,
+                String permission,
+                Bundle options) {
+            try {
+                target.send(code, fillIn, type, null, null, permission, null);
+                return ActivityManager.START_SUCCESS;
+            } catch (RemoteException e) {
+                return ActivityManager.START_CANCELED;
+            }
+        }
+    }
+
+    private final class AppOps extends IAppOpsService.Default {
+        @Override
+        public int checkPackage(int uid, String name) {
+            return Identity.of(name).filter(app -> app.uid == uid).isPresent()
+                    ? AppOpsManager.MODE_ALLOWED
+                    : AppOpsManager.MODE_ERRORED;
+        }
+
+        @Override
+        public SyncNotedAppOp noteOperation(
+                int op,
+                int uid,
+                String name,
+                String tag,
+                boolean collect,
+                String message,
+                boolean collectMessage) {
+            // The phone process notes operations under the names of the apps that it acts for.
+            int mode =
+                    uid == Identity.PHONE.uid
+                            ? AppOpsManager.MODE_ALLOWED
+                            : checkPackage(uid, name);
+            if (Identity.of(uid).filter(ignoredByAppOps::contains).isPresent()) {
+                mode = AppOpsManager.MODE_IGNORED;
+            }
+            return new SyncNotedAppOp(mode, op, tag, name);
+        }
+    }
+
+    /** The changes that the SMS classes ask about all began after Messaging's target SDK. */
+    private static final class Compatibility extends IPlatformCompat.Default {
+        @Override
+        public boolean isChangeEnabledByPackageName(long change, String name, int user) {
+            return !Identity.MESSAGING.packageName.equals(name);
+        }
+
+        @Override
+        public boolean isChangeEnabledByUid(long change, int uid) {
+            return uid != Identity.MESSAGING.uid;
+        }
+    }
+
+    private final class Users extends IUserManager.Default {
+        @Override
+        public List<UserInfo> getUsers(boolean noPartial, boolean noDying, boolean noPrecreated) {
+            return List.of(getUserInfo(UserHandle.USER_SYSTEM));
+        }
+
+        @Override
+        public UserInfo getUserInfo(int user) {
+            return new UserInfo(user, "owner", null, UserInfo.FLAG_FULL, USER_TYPE_FULL_SYSTEM);
+        }
+
+        @Override
+        public String getProfileType(int user) {
+            return "";
+        }
+
+        @Override
+        public boolean isUserRunning(int user) {
+            return user == UserHandle.USER_SYSTEM;
+        }
+
+        @Override
+        public boolean isUserUnlocked(int user) {
+            return unlocked;
+        }
+    }
+
+    private static final class Roles extends IRoleManager.Default {
+        @Override
+        public boolean isRoleAvailableAsUser(String role, int user) {
+            return role.equals(RoleManager.ROLE_SMS);
+        }
+
+        @Override
+        public List<String> getRoleHoldersAsUser(String role, int user) {
+            return isRoleAvailableAsUser(role, user) ? List.of(getSmsRoleHolder(user)) : List.of();
+        }
+
+        @Override
+        public String getSmsRoleHolder(int user) {
+            return Identity.MESSAGING.packageName;
+        }
+    }
+
+    private final class Power extends IPowerManager.Default {
+        @Override
+        public void acquireWakeLock(
+                IBinder lock,
+                int flags,
+                String tag,
+                String name,
+                WorkSource source,
+                String historyTag,
+                int display,
+                IWakeLockCallback callback) {
+            wakeLocks.put(lock, tag);
+        }
+
+        @Override
+        public void releaseWakeLock(IBinder lock, int flags) {
+            wakeLocks.remove(lock);
+        }
+    }
+
+    private static final class Idling extends IDeviceIdleController.Default {
+        private static final long ALLOWANCE_MILLIS = 20_000;
+
+        @Override
+        public long addPowerSaveTempWhitelistAppForSms(String app, int user, int why, String note) {
+            return ALLOWANCE_MILLIS;
+        }
+
+        @Override
+        public long addPowerSaveTempWhitelistAppForMms(String app, int user, int why, String note) {
+            return ALLOWANCE_MILLIS;
+        }
+    }
+}

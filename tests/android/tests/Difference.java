@@ -1,0 +1,16 @@
+/** The differences from stock Android that the judge allows, by their names in the manual. */
+enum Difference {
+    MESSAGE_REFERENCE("Message reference"),
+    SMSC("SMSC"),
+    PART_ORDER("Order of parts"),
+    ONE_PART_LIST("One-part list"),
+    REPORT_MATCHING("Matching reports"),
+    REPEATS("Repeats");
+
+    /** How its row in docs/compatibility.md begins. */
+    final String row;
+
+    Difference(String name) {
+        row = "| " + name + " |";
+    }
+}
