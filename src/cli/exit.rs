@@ -38,6 +38,8 @@ pub(super) struct Termination(SigSet);
 impl Termination {
     /// Call this before any thread is started.
     pub(super) fn hold() -> nix::Result<Self> {
+        // A limit on file size must fail the write, as a full disk does, and not kill us.
+        SigSet::from_iter([Signal::SIGXFSZ]).thread_block()?;
         let signals = SigSet::from_iter([Signal::SIGTERM, Signal::SIGINT]);
         signals.thread_block().map(|()| Self(signals))
     }

@@ -287,7 +287,7 @@ impl Inbound {
     fn stage(
         &mut self,
         cx: &mut Context,
-        radio: &Radio,
+        radio: &mut Radio,
         source: Source,
         mut arrival: Arrival,
         piece: Piece,

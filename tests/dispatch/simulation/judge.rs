@@ -228,6 +228,7 @@ impl<'a> Judge<'a> {
         for (part, state) in &self.parts {
             let mut object = |why: &str| self.objections.push(format!("{why}: {part}"));
             let heard = state.accepted.is_some() && !self.without_intents.contains(&part.message);
+            let report_lost = state.final_reports != u32::from(state.final_status.is_some());
             match state.results[..] {
                 _ if state.on_air > 1 => object("promise 3: sent twice"),
                 [] if heard => object("promise 2: no result"),
@@ -235,10 +236,8 @@ impl<'a> Judge<'a> {
                 [(ResultCode::OK, _)] if state.on_air == 0 => {
                     object("said to be sent, and was not")
                 }
-                [(ResultCode::OK, _)] if heard && !self.memory_lost => {
-                    if state.final_reports != u32::from(state.final_status.is_some()) {
-                        object("promise 4: its report was lost");
-                    }
+                [(ResultCode::OK, _)] if heard && report_lost && !self.memory_lost => {
+                    object("promise 4: its report was lost");
                 }
                 [(code, false)]
                     if code != ResultCode::OK && state.on_air > 0 && !self.memory_lost =>
