@@ -173,6 +173,7 @@ impl Dispatcher {
             Event::StorageOverride(slot, room) => self.radios.get(slot).room_override = room,
             Event::ResultFired(part) => self.outbound.result_fired(cx, part),
             Event::ReportFired(id) => self.reports.fired(cx, id),
+            Event::Withdrawn(id) => self.outbound.withdraw(cx, id),
             Event::Answered(id, answer) => self.outbound.answered(cx, id, answer),
             Event::Carrier(id, answer) => {
                 for wait in self.outbound.carrier_answered(cx, &mut self.radios, id, answer) {

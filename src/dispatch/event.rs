@@ -20,6 +20,9 @@ pub enum Event {
     ResultFired(PartId),
     /// A delivery intent was fired.
     ReportFired(ReceivedId),
+    /// An earlier daemon died during the call that sent this message, so its sender has been told
+    /// that it failed. What is left of it must not go. This comes before the radio is attached.
+    Withdrawn(MessageId),
     /// The user answered a question.
     Answered(MessageId, Answer),
     /// The carrier messaging service answered.

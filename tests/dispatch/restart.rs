@@ -105,3 +105,13 @@ fn an_old_message_is_not_sent_whichever_way_the_clock_went() {
         assert_eq!((phone.codes(), phone.requests.len()), (vec![100], 0));
     }
 }
+
+#[test]
+fn a_message_whose_sender_saw_the_crash_is_not_sent() {
+    let mut phone = Phone::new();
+    phone.hang_up(SIM_1);
+    let id = phone.send(text(&["a", "b"]));
+    phone.tell(Event::Withdrawn(id));
+    phone.restart();
+    assert_eq!((phone.codes(), phone.requests.len()), (vec![31, 31], 0));
+}

@@ -93,6 +93,12 @@ impl Outbound {
         self.fail(cx, id, code.into());
     }
 
+    pub fn withdraw(&mut self, cx: &mut Context, id: MessageId) {
+        if !self.is_in_flight(id) {
+            self.fail(cx, id, ResultCode::REMOTE_EXCEPTION.into());
+        }
+    }
+
     /// Returns the waits for the reports on whatever the carrier service sent.
     pub fn carrier_answered(
         &mut self,
