@@ -144,9 +144,13 @@ fn a_stuck_receiver_holds_up_no_other_and_a_failure_is_offered_again() {
     phone.receive(&plain(FRIEND, 1, "failed"));
     let offered = phone.received();
     assert_eq!(offered.len(), 2);
-    phone.tell(Event::HandOverFailed(offered[1].id));
-    phone.wait(5);
-    assert_eq!(phone.received(), offered[1..]);
+    for pause in [5, 10, 20, 40, 80, 160, 300, 300] {
+        phone.tell(Event::HandOverFailed(offered[1].id));
+        phone.wait(pause - 1);
+        assert_eq!(phone.received(), []);
+        phone.wait(1);
+        assert_eq!(phone.received(), offered[1..]);
+    }
 }
 
 #[test]

@@ -9,8 +9,10 @@ use crate::dispatch::{Arrival, Change, Task};
 use crate::ids::ReceivedId;
 use crate::time::Time;
 
-/// The pause before messages that the platform could not take are offered again.
-const RETRY: Duration = Duration::from_secs(5);
+/// The pause before messages that the platform could not take are offered again. It doubles for as
+/// long as the platform takes none.
+const FIRST_PAUSE: Duration = Duration::from_secs(5);
+const LONGEST_PAUSE: Duration = Duration::from_secs(5 * 60);
 
 #[derive(Default)]
 pub(super) struct Handover {
@@ -20,6 +22,7 @@ pub(super) struct Handover {
     parts: usize,
     failed: BTreeSet<ReceivedId>,
     retry_at: Option<Time>,
+    pause: Duration,
 }
 
 impl Handover {
@@ -34,6 +37,9 @@ impl Handover {
         let Some(parts) = self.waiting.remove(&id) else { return };
         cx.counters.handed_over += 1;
         self.parts -= parts.len();
+        self.failed.remove(&id);
+        self.pause = Duration::ZERO;
+        self.retry_at = self.retry_at.map(|due| due.min(cx.now + FIRST_PAUSE));
         parts.iter().for_each(|part| cx.journal.tidy(Change::DropArrival(part.id)));
     }
 
@@ -41,7 +47,10 @@ impl Handover {
         if self.waiting.contains_key(&id) {
             note!(cx, Warn, "the platform could not take {id}; it will be offered again");
             self.failed.insert(id);
-            self.retry_at.get_or_insert(cx.now + RETRY);
+            if self.retry_at.is_none() {
+                self.pause = (self.pause * 2).clamp(FIRST_PAUSE, LONGEST_PAUSE);
+                self.retry_at = Some(cx.now + self.pause);
+            }
         }
     }
 
