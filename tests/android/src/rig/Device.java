@@ -5,6 +5,8 @@ import java.io.File;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
+import org.json.JSONException;
+import org.json.JSONObject;
 import rig.Event.Ack;
 import rig.Event.Broadcast;
 import rig.Event.Submit;
@@ -170,6 +172,21 @@ public final class Device {
 
     private int servingPid() {
         return Services.pidOf(service);
+    }
+
+    /** The daemon's dump, as a user sees it. A refusal is an AssertionError. */
+    public JSONObject status(int uid) {
+        List<String> command = List.of("smsctl", "--socket", "binder:", "status", "--json");
+        try {
+            return new JSONObject(Shell.run(Child.as(uid, command).toArray(String[]::new)));
+        } catch (JSONException e) {
+            throw new AssertionError(e);
+        }
+    }
+
+    /** One of the daemon's totals. */
+    public long counter(String name) {
+        return status(0).optJSONObject("counters").optLong(name);
     }
 
     public App app(Identity identity) {

@@ -3,6 +3,7 @@ package rig.phone;
 import android.app.Activity;
 import android.content.AttributionSource;
 import android.content.BroadcastReceiver;
+import android.content.ComponentName;
 import android.content.ContentResolver;
 import android.content.Context;
 import android.content.ContextWrapper;
@@ -15,6 +16,7 @@ import android.content.res.Resources;
 import android.os.Binder;
 import android.os.Bundle;
 import android.os.Handler;
+import android.os.IBinder;
 import android.os.Looper;
 import android.os.Process;
 import android.os.UserHandle;
@@ -38,6 +40,9 @@ public final class FakeContext extends ContextWrapper {
     /** While set, ordered broadcasts never finish, as with a receiver that is stuck. */
     public volatile boolean receiversStuck;
 
+    /** The services that can be bound, by action. */
+    public final Map<String, IBinder> boundServices = new ConcurrentHashMap<>();
+
     private final Handler main = new Handler(Looper.getMainLooper());
     private final List<Registration> registrations = new CopyOnWriteArrayList<>();
     private final Map<Class<?>, String> serviceNames = new ConcurrentHashMap<>();
@@ -51,6 +56,7 @@ public final class FakeContext extends ContextWrapper {
 
     void reset() {
         receiversStuck = false;
+        boundServices.clear();
         packages.reset();
         providers.reset();
     }
@@ -204,7 +210,17 @@ public final class FakeContext extends ContextWrapper {
 
     @Override
     public boolean bindService(Intent service, ServiceConnection connection, int flags) {
-        return false;
+        IBinder binder = boundServices.get(service.getAction());
+        ComponentName name = new ComponentName("", "");
+        return binder != null && main.post(() -> connection.onServiceConnected(name, binder));
+    }
+
+    @Override
+    public void unbindService(ServiceConnection connection) {}
+
+    @Override
+    public Resources.Theme getTheme() {
+        throw FakeScreen.noGraphics();
     }
 
     @Override

@@ -32,6 +32,8 @@ public final class FakePhone extends GsmCdmaPhone {
     public volatile int voiceMessages;
     public volatile UsimServiceTable usimServices;
 
+    volatile int subId;
+
     private volatile int type;
     private volatile ServiceState serviceState;
     private RegistrantList serviceStateRegistrants;
@@ -47,6 +49,7 @@ public final class FakePhone extends GsmCdmaPhone {
         FakePhone phone = Reflect.asOnly(FakePhone.class, Handler.class, Looper.getMainLooper());
         Reflect.set(phone, "mContext", context);
         phone.mPhoneId = slot;
+        phone.subId = Device.SUB_IDS.get(slot);
         phone.mCi = FakeRadio.create(context, slot);
         phone.serviceStateRegistrants = new RegistrantList();
         phone.setService(PhoneConstants.PHONE_TYPE_GSM, ServiceState.STATE_IN_SERVICE);
@@ -94,7 +97,7 @@ public final class FakePhone extends GsmCdmaPhone {
 
     @Override
     public int getSubId() {
-        return Device.SUB_IDS.get(mPhoneId);
+        return subId;
     }
 
     @Override
@@ -167,7 +170,7 @@ public final class FakePhone extends GsmCdmaPhone {
 
     @Override
     public CarrierPrivilegesTracker getCarrierPrivilegesTracker() {
-        return Reflect.blank(NoCarrierApps.class);
+        return Reflect.blank(CarrierApps.class);
     }
 
     @Override
@@ -175,14 +178,16 @@ public final class FakePhone extends GsmCdmaPhone {
         return Reflect.blank(NoEmergencyList.class);
     }
 
-    private static final class NoCarrierApps extends CarrierPrivilegesTracker {
-        private NoCarrierApps() {
+    private static final class CarrierApps extends CarrierPrivilegesTracker {
+        private CarrierApps() {
             super(null, null, null);
         }
 
         @Override
         public List<String> getCarrierPackageNamesForIntent(Intent intent) {
-            return List.of();
+            boolean installed =
+                    PhoneProcess.instance().context.boundServices.containsKey(intent.getAction());
+            return installed ? List.of("com.example.carrier") : List.of();
         }
     }
 

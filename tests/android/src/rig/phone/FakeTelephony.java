@@ -5,6 +5,7 @@ import android.os.Binder;
 import android.os.Handler;
 import android.os.Looper;
 import android.os.PersistableBundle;
+import android.os.RemoteException;
 import android.os.SystemProperties;
 import android.os.UserHandle;
 import android.telephony.CarrierConfigManager;
@@ -13,6 +14,7 @@ import android.telephony.SubscriptionManager;
 import android.telephony.TelephonyManager;
 import android.telephony.TelephonyRegistryManager;
 import com.android.internal.telephony.ICarrierConfigLoader;
+import com.android.internal.telephony.IOnSubscriptionsChangedListener;
 import com.android.internal.telephony.ISub;
 import com.android.internal.telephony.ITelephony;
 import com.android.internal.telephony.ITelephonyRegistry;
@@ -22,6 +24,7 @@ import com.android.internal.telephony.subscription.SubscriptionInfoInternal;
 import com.android.internal.telephony.subscription.SubscriptionManagerService;
 import com.android.internal.telephony.uicc.UiccController;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import rig.Device;
 import rig.Reflect;
 import rig.binder.Services;
@@ -32,6 +35,9 @@ public final class FakeTelephony {
 
     /** What the carrier sets on top of Android's defaults. */
     public final PersistableBundle carrierConfig = new PersistableBundle();
+
+    private final List<IOnSubscriptionsChangedListener> subscriptionListeners =
+            new CopyOnWriteArrayList<>();
 
     private final Subscriptions subscriptions = Reflect.blank(Subscriptions.class);
 
@@ -44,7 +50,7 @@ public final class FakeTelephony {
         Services.fake("phone", ITelephony.class, new PhoneService());
         Services.fake("carrier_config", ICarrierConfigLoader.class, new CarrierConfig());
         Services.fake(
-                "telephony.registry", ITelephonyRegistry.class, new ITelephonyRegistry.Default());
+                "telephony.registry", ITelephonyRegistry.class, new Registry());
         makeUiccWithoutCards();
 
         context.offer(
@@ -75,12 +81,30 @@ public final class FakeTelephony {
         subscriptions.foreign = true;
     }
 
+    void announceSubscriptions() {
+        try {
+            for (IOnSubscriptionsChangedListener listener : subscriptionListeners) {
+                listener.onSubscriptionsChanged();
+            }
+        } catch (RemoteException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
     private static void makeUiccWithoutCards() {
         UiccController uicc =
                 Reflect.asOnly(UiccController.class, Handler.class, Looper.getMainLooper());
         Reflect.set(uicc, "mIccChangedRegistrants", new RegistrantList());
         Reflect.set(uicc, "mPhoneIdToSlotId", new int[0]);
         Reflect.set(UiccController.class, "mInstance", uicc);
+    }
+
+    private final class Registry extends ITelephonyRegistry.Default {
+        @Override
+        public void addOnSubscriptionsChangedListener(
+                String app, String tag, IOnSubscriptionsChangedListener listener) {
+            subscriptionListeners.add(listener);
+        }
     }
 
     private final class CarrierConfig extends ICarrierConfigLoader.Default {

@@ -121,6 +121,12 @@ public final class PhoneProcess {
         return ProxyController.getInstance().getSmsController();
     }
 
+    /** Puts another card in a slot. */
+    public void changeCard(int slot, int subId) {
+        phones[slot].subId = subId;
+        telephony.announceSubscriptions();
+    }
+
     public void setUserUnlocked(boolean unlocked) {
         boolean news = unlocked && !system.unlocked;
         system.unlocked = unlocked;
@@ -147,6 +153,7 @@ public final class PhoneProcess {
         setUserUnlocked(true);
         for (FakePhone phone : phones) {
             phone.reset();
+            changeCard(phone.getPhoneId(), Device.SUB_IDS.get(phone.getPhoneId()));
         }
         awaitIdle();
     }

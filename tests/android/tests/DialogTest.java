@@ -1,0 +1,117 @@
+import static org.junit.Assert.assertEquals;
+
+import android.content.DialogInterface;
+import android.telephony.SmsManager;
+import java.util.List;
+import org.junit.After;
+import org.junit.Before;
+import org.junit.Test;
+import rig.App;
+import rig.Device;
+import rig.Event;
+import rig.Identity;
+import rig.phone.FakeScreen;
+import rig.phone.FakeTelephony;
+
+/** Premium short codes and the rate limit, with the user asked and the choice kept by Android. */
+public class DialogTest {
+    /** A premium code in the United States, by the framework's own list. */
+    private static final String PREMIUM = "20433";
+
+    private static final String PACKAGE = Identity.SENDER.packageName;
+
+    private final Device ismsd = Device.ismsd();
+    private final App app = ismsd.app(Identity.SENDER);
+
+    @Before
+    @After
+    public void forgetTheChoice() {
+        choose(SmsManager.PREMIUM_SMS_CONSENT_ASK_USER);
+    }
+
+    /** As Settings does. */
+    private void choose(int consent) {
+        ismsd.run(phone -> phone.smsController().setPremiumSmsPermission(PACKAGE, consent));
+    }
+
+    private int choice() {
+        return app.call(() -> App.isms().getPremiumSmsPermission(PACKAGE));
+    }
+
+    private App.Sending ask(String to, String text) {
+        App.Sending sending = app.send(to, text);
+        ismsd.events.next(FakeScreen.Asked.class, any -> true);
+        assertEquals(List.of(), ismsd.events.drain(Event.Submit.class, any -> true));
+        return sending;
+    }
+
+    private void press(int button, boolean remember) {
+        ismsd.run(phone -> FakeScreen.press(phone, button, remember));
+    }
+
+    private void assertSent(App.Sending sending) {
+        ismsd.acceptAll(sending, 1);
+        sending.sent().forEach(part -> Checks.assertSent(part));
+        assertEquals(List.of(), ismsd.events.drain(FakeScreen.Asked.class, any -> true));
+    }
+
+    @Test
+    public void anAnswerThatIsNotRememberedCountsOnce() {
+        App.Sending allowed = ask(PREMIUM, "yes");
+        press(DialogInterface.BUTTON_POSITIVE, false);
+        assertSent(allowed);
+        App.Sending denied = ask(PREMIUM, "no");
+        press(DialogInterface.BUTTON_NEGATIVE, false);
+        assertEquals(
+                SmsManager.RESULT_ERROR_SHORT_CODE_NOT_ALLOWED, denied.sent().get(0).next().code());
+    }
+
+    @Test
+    public void neverIsRemembered() {
+        App.Sending denied = ask(PREMIUM, "no");
+        press(DialogInterface.BUTTON_NEGATIVE, true);
+        assertEquals(
+                SmsManager.RESULT_ERROR_SHORT_CODE_NEVER_ALLOWED,
+                denied.sent().get(0).next().code());
+        assertEquals(SmsManager.PREMIUM_SMS_CONSENT_NEVER_ALLOW, choice());
+        assertEquals(
+                SmsManager.RESULT_ERROR_SHORT_CODE_NEVER_ALLOWED,
+                app.send(PREMIUM, "no").sent().get(0).next().code());
+    }
+
+    @Test
+    public void anEmergencyNumberIsNoShortCode() {
+        assertSent(app.send(FakeTelephony.EMERGENCY_NUMBER, "help"));
+    }
+
+    @Test
+    public void aCodeInOtherDigitsIsStillPremium() {
+        App.Sending sending = ask("\uff12\uff10\uff14 \uff13\uff13", "no");
+        press(DialogInterface.BUTTON_NEGATIVE, false);
+        assertEquals(
+                SmsManager.RESULT_ERROR_SHORT_CODE_NOT_ALLOWED,
+                sending.sent().get(0).next().code());
+    }
+
+    @Test
+    public void aDialogOutlivesTheDaemon() {
+        App.Sending sending = ask(PREMIUM, "yes");
+        ismsd.killDaemon();
+        press(DialogInterface.BUTTON_POSITIVE, false);
+        ismsd.startDaemon();
+        assertSent(sending);
+        ismsd.awaitDaemonServing();
+    }
+
+    @Test
+    public void overTheRateLimitTheUserIsAsked() {
+        App.Sending sending = ask("+15555550100", "x".repeat(153 * 31));
+        press(DialogInterface.BUTTON_NEGATIVE, false);
+        sending.sent()
+                .forEach(
+                        part ->
+                                assertEquals(
+                                        SmsManager.RESULT_ERROR_LIMIT_EXCEEDED,
+                                        part.next().code()));
+    }
+}

@@ -1,0 +1,161 @@
+import static org.junit.Assert.assertEquals;
+
+import android.app.Activity;
+import android.provider.Telephony.Sms.Intents;
+import android.telephony.SmsManager;
+import android.telephony.SmsMessage;
+import android.telephony.ims.stub.ImsSmsImplBase;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.junit.After;
+import org.junit.Test;
+import rig.App;
+import rig.Device;
+import rig.Event;
+import rig.Identity;
+import rig.Patience;
+import rig.phone.FakeIms;
+
+/** SMS through the ImsService, in both directions, with stock Android beside it. */
+public class ImsServiceTest {
+    private static final String REPORT = Pdus.report(0x2A, Pdus.FRIEND, 0);
+
+    private final Device ismsd = connected(Device.ismsd(), SmsMessage.FORMAT_3GPP);
+    private final App app = ismsd.app(Identity.MESSAGING);
+    private final List<Device> devices = new ArrayList<>(List.of(ismsd));
+
+    private static Device connected(Device device, String format) {
+        device.run(phone -> FakeIms.connect(phone, format));
+        awaitFormat(device, format);
+        return device;
+    }
+
+    private static void awaitFormat(Device device, String format) {
+        App app = device.app(Identity.MESSAGING);
+        Patience.until(
+                "IMS to take " + format,
+                () ->
+                        format.equals(
+                                app.call(
+                                        () ->
+                                                App.isms()
+                                                        .getImsSmsFormatForSubscriber(
+                                                                Device.SUB_IDS.get(0)))));
+    }
+
+    @After
+    public void disconnect() {
+        devices.forEach(device -> device.run(FakeIms::disconnect));
+        awaitFormat(ismsd, "unknown");
+    }
+
+    private static FakeIms.Send answerNext(Device device, int status, int result, int cause) {
+        FakeIms.Send send = device.events.next(FakeIms.Send.class, any -> true);
+        device.run(phone -> FakeIms.answer(send, status, 0x2A, result, cause));
+        return send;
+    }
+
+    private FakeIms.Ack nextAck() {
+        return ismsd.events.next(FakeIms.Ack.class, any -> true);
+    }
+
+    @Test
+    public void aTextAndItsReportGoThroughTheService() {
+        App.Sending sending = app.send(Pdus.FRIEND, "hello");
+        FakeIms.Send send = answerNext(ismsd, ImsSmsImplBase.SEND_STATUS_OK, 0, -1);
+        assertEquals("0B915155550501F0000005E8329BFD06", send.pdu().substring(4));
+        Event.Fired sent = sending.sent().get(0).next();
+        assertEquals(Activity.RESULT_OK, sent.code());
+        assertEquals(Map.of("format", "'3gpp'", "ims", "true"), sent.fillIn().extras());
+
+        ismsd.run(phone -> FakeIms.receiveReport(71, SmsMessage.FORMAT_3GPP, REPORT));
+        assertEquals(REPORT, sending.delivered().next().fillIn().extras().get("pdu"));
+        assertEquals(new FakeIms.Ack(71, true, ImsSmsImplBase.STATUS_REPORT_STATUS_OK), nextAck());
+        assertEquals(List.of(), ismsd.events.drain(Event.Submit.class, any -> true));
+        assertEquals(List.of(), ismsd.events.drain(Event.Ack.class, any -> true));
+    }
+
+    @Test
+    public void aRetryThenAnErrorEndAsOnStockAndroid() {
+        devices.add(connected(Device.stock(), SmsMessage.FORMAT_3GPP));
+        assertEquals(retryThenFail(devices.get(1)), retryThenFail(ismsd));
+    }
+
+    private static List<Object> retryThenFail(Device device) {
+        App.Sending sending = device.app(Identity.MESSAGING).send(Pdus.FRIEND, "hello");
+        answerNext(
+                device,
+                ImsSmsImplBase.SEND_STATUS_ERROR_RETRY,
+                SmsManager.RESULT_NETWORK_ERROR,
+                41);
+        FakeIms.Send again =
+                answerNext(
+                        device,
+                        ImsSmsImplBase.SEND_STATUS_ERROR,
+                        SmsManager.RESULT_NETWORK_REJECT,
+                        21);
+        Event.Fired sent = sending.sent().get(0).next();
+        assertEquals(SmsManager.RESULT_NETWORK_REJECT, sent.code());
+        return List.of(
+                again.retry(),
+                again.reference(),
+                again.smsc(),
+                again.pdu(),
+                sent.fillIn().extras());
+    }
+
+    @Test
+    public void aFallbackGoesToTheModem() {
+        App.Sending sending = app.send(Pdus.FRIEND, "hello");
+        answerNext(ismsd, ImsSmsImplBase.SEND_STATUS_ERROR_FALLBACK, 0, -1);
+        assertEquals("sendSMS", ismsd.acceptAll(sending, 1).get(0).method());
+        Event.Fired sent = sending.sent().get(0).next();
+        assertEquals(Activity.RESULT_OK, sent.code());
+        assertEquals("true", sent.fillIn().extras().get("ims"));
+    }
+
+    @Test
+    public void theServiceChoosesTheFormat() {
+        connected(ismsd, SmsMessage.FORMAT_3GPP2);
+        App.Sending sending = app.send("5555550100", "hello");
+        FakeIms.Send send = answerNext(ismsd, ImsSmsImplBase.SEND_STATUS_OK, 0, -1);
+        assertEquals(SmsMessage.FORMAT_3GPP2, send.format());
+        assertEquals("hello", CdmaTest.bearerOf(send.pdu()).userData.payloadStr);
+        assertEquals("'3gpp2'", sending.sent().get(0).next().fillIn().extras().get("format"));
+    }
+
+    @Test
+    public void eachAcknowledgementGoesBackToItsSource() {
+        String overIms = Pdus.text("Over IMS");
+        String fromModem = Pdus.text("From the modem");
+        ismsd.run(
+                phone -> {
+                    FakeIms.receive(72, SmsMessage.FORMAT_3GPP, overIms);
+                    phone.radio(0).receive(SmsMessage.FORMAT_3GPP, fromModem);
+                });
+        assertEquals(new FakeIms.Ack(72, false, ImsSmsImplBase.DELIVER_STATUS_OK), nextAck());
+        Checks.assertAcknowledged(ismsd);
+        List<String> delivered = new ArrayList<>();
+        for (int i = 0; i < 4; i++) {
+            Event.Broadcast broadcast = ismsd.nextBroadcast();
+            if (broadcast.intent().getAction().equals(Intents.SMS_DELIVER_ACTION)) {
+                delivered.add(broadcast.parcelled().extras().get("pdus"));
+            }
+        }
+        assertEquals(List.of("[" + overIms + "]", "[" + fromModem + "]"), delivered);
+        assertEquals(List.of(), ismsd.events.drain(Event.Ack.class, any -> true));
+    }
+
+    @Test
+    public void theModemsOwnImsIsUsedWhenTheServiceGoes() {
+        ismsd.run(FakeIms::disconnect);
+        awaitFormat(ismsd, "unknown");
+        ismsd.run(phone -> phone.radio(0).setImsRegistered(true));
+        awaitFormat(ismsd, SmsMessage.FORMAT_3GPP);
+        App.Sending sending = app.send(Pdus.FRIEND, "hello");
+        assertEquals("sendImsGsmSms", ismsd.acceptAll(sending, 1).get(0).method());
+        assertEquals("false", sending.sent().get(0).next().fillIn().extras().get("ims"));
+        ismsd.run(phone -> phone.radio(0).setImsRegistered(false));
+    }
+}
