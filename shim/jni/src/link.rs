@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
-use ismsd::platform::shim::wire::News;
 use ismsd::platform::shim::{Binders, IDaemon, IShim, Packet, SERVICE_NAME, VERSION};
 use ismsd::service::binder::{Binder, Connection, DeathLink, Endpoint, Error, Parcel, Result};
 use ismsd::service::lock;
@@ -35,12 +34,7 @@ impl Link {
                 let isms = binders.add(Some(&self.attach()?));
                 return Packet::new(&Attached { isms }, binders);
             }
-            Order::Resume => {
-                for entry in self.tasks.accepted_entries() {
-                    self.tell(&entry?)?;
-                }
-                self.tell(&Packet::plain(&News::Resume)?)?;
-            }
+            Order::Resume => self.tasks.brief(|news| self.tell(news))?,
             Order::HandBack => {
                 self.detach();
                 self.tasks.abandon_all();

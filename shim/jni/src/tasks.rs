@@ -22,6 +22,8 @@ const GENERIC_FAILURE: i32 = 1;
 pub struct Tasks {
     java: Java,
     ledger: Mutex<Ledger>,
+    /// Messages whose senders saw a daemon die, until the next has been told.
+    withdrawn: Mutex<Vec<i64>>,
     hand_overs: Mutex<HandOvers>,
 }
 
@@ -44,7 +46,12 @@ impl Service for Tasks {
 
 impl Tasks {
     pub fn new(java: Java) -> Self {
-        Self { java, ledger: Mutex::default(), hand_overs: Mutex::default() }
+        Self {
+            java,
+            ledger: Mutex::default(),
+            withdrawn: Mutex::default(),
+            hand_overs: Mutex::default(),
+        }
     }
 
     pub fn tell_java(&self, upcall: &Upcall) {
@@ -54,16 +61,29 @@ impl Tasks {
     }
 
     pub fn on_daemon_died(&self) {
-        lock(&self.ledger).drop_unaccepted();
+        let unaccepted = lock(&self.ledger).drop_unaccepted();
+        lock(&self.withdrawn).extend(unaccepted);
         self.tell_java(&Upcall::DaemonDied);
     }
 
-    /// The ledger, as news for a new daemon.
-    pub fn accepted_entries(&self) -> Vec<Result<Packet>> {
-        let ledger = lock(&self.ledger);
-        let entries = ledger.ids().into_iter().filter_map(|id| ledger.export(id));
-        let accepted = entries.filter(|(held, _)| held.accepted);
-        accepted.map(|(held, binders)| Packet::new(&News::Hold(held), binders)).collect()
+    /// Gives a new daemon what it must know of the messages that earlier ones took.
+    pub fn brief(&self, tell: impl Fn(&Packet) -> Result<()>) -> Result<()> {
+        // No lock is held over a call, as the daemon may be calling too.
+        let withdrawn = lock(&self.withdrawn).clone();
+        for &id in &withdrawn {
+            tell(&Packet::plain(&News::Withdrawn(Message { id }))?)?;
+        }
+        let ids = lock(&self.ledger).ids();
+        for id in ids {
+            let entry = lock(&self.ledger).export(id).filter(|(held, _)| held.accepted);
+            if let Some((held, binders)) = entry {
+                tell(&Packet::new(&News::Hold(held), binders)?)?;
+            }
+        }
+        tell(&Packet::plain(&News::Resume)?)?;
+        // Last, since a daemon that dies at once may not have stored what it was told.
+        lock(&self.withdrawn).retain(|id| !withdrawn.contains(id));
+        Ok(())
     }
 
     pub fn abandon_all(&self) {

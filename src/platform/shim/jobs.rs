@@ -10,7 +10,9 @@ const ROW_FAILED: u16 = 64;
 
 pub(super) fn result(result: &dispatch::PartResult) -> Job {
     let (message, outcome) = (&result.message, result.outcome);
-    let finish = result.finish.filter(|_| message.terms.record != Record::None);
+    // Android writes no row for a call that died.
+    let withdrawn = outcome.code == ResultCode::REMOTE_EXCEPTION && !outcome.ims;
+    let finish = result.finish.filter(|_| message.terms.record != Record::None && !withdrawn);
     Job::FireResult(wire::PartResult {
         id: message.id.0,
         index: result.index,

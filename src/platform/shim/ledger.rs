@@ -81,9 +81,12 @@ impl Ledger {
         }
     }
 
-    /// Forgets the messages whose senders saw the daemon die.
-    pub fn drop_unaccepted(&mut self) {
+    /// Forgets the messages whose senders saw the daemon die, and names them.
+    pub fn drop_unaccepted(&mut self) -> Vec<i64> {
+        let dropped =
+            self.0.iter().filter(|(_, entry)| !entry.accepted).map(|(id, _)| *id).collect();
         self.0.retain(|_, entry| entry.accepted);
+        dropped
     }
 
     /// Forgets a message, and gives the sent intents that were never fired.
@@ -174,7 +177,7 @@ mod tests {
         ledger.open(1, &Intents::default());
         ledger.open(2, &Intents::default());
         ledger.accept(2);
-        ledger.drop_unaccepted();
+        assert_eq!(ledger.drop_unaccepted(), [1]);
         assert_eq!(ledger.ids(), [2]);
     }
 }

@@ -101,6 +101,7 @@ impl Server {
                 });
                 return Ok(());
             }
+            News::Withdrawn(message) => Event::Withdrawn(MessageId(message.id)),
             News::Storage { full } => Event::StorageFull(full),
             News::Answered { id, answer } => Event::Answered(MessageId(id), answer.into()),
             News::Carrier { id, status, references } => Event::Carrier(

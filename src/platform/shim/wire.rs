@@ -63,6 +63,8 @@ pub enum Job {
 pub enum News {
     /// The shim has kept these intents from an earlier daemon.
     Hold(Held),
+    /// An earlier daemon died during the call that sent this message, which must now not go.
+    Withdrawn(Message),
     /// The shim has given back all that it kept, and is ready for tasks.
     Resume,
     /// A card is in a slot.

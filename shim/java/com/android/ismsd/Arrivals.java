@@ -147,11 +147,11 @@ final class Arrivals {
         mShim.call(order.put("slot", mPhone.getPhoneId()).put("id", mNextId));
     }
 
-    void acknowledge(Packet request) {
-        Pair<Ack, Runnable> held = mHeld.remove(request.getLong("arrival"));
+    void acknowledge(Packet ack) {
+        Pair<Ack, Runnable> held = mHeld.remove(ack.getLong("arrival"));
         if (held != null) {
             mShim.worker.postDelayed(mWakeLock::release, LINGER_MS);
-            held.first.send(request.is("success"), request.getInt("cause"), request.getBytes("pdu"));
+            held.first.send(ack.is("success"), ack.getInt("cause"), ack.getBytes("pdu"));
         }
     }
 

@@ -25,7 +25,6 @@ import android.telephony.SubscriptionManager;
 import com.android.internal.telephony.InboundSmsHandler;
 import com.android.internal.telephony.Phone;
 import com.android.internal.telephony.WapPushOverSms;
-import java.util.function.Consumer;
 
 /** The ordered broadcasts for a received message: to the default app first, then to all others. */
 final class Broadcasts {
@@ -39,9 +38,8 @@ final class Broadcasts {
         mWorker = worker;
     }
 
-    /** Sends an intent and the one that follows it. Each later step is run by {@code guard}. */
-    void deliver(Intent first, Bundle options, UserHandle user, int subscription,
-            Consumer<Runnable> guard, Runnable done) {
+    /** Sends an intent and the one that follows it. It throws only if it has sent nothing. */
+    void deliver(Intent first, Bundle options, UserHandle user, int subscription, Runnable done) {
         first.addFlags(Intent.FLAG_RECEIVER_NO_ABORT);
         SubscriptionManager.putPhoneIdAndSubIdExtra(first, mPhone.getPhoneId(), subscription);
         if (Intents.DATA_SMS_RECEIVED_ACTION.equals(first.getAction())) {
@@ -52,13 +50,16 @@ final class Broadcasts {
         Intent second = new Intent(first).setComponent(null);
         second.setAction(
                 isPush(first) ? Intents.WAP_PUSH_RECEIVED_ACTION : Intents.SMS_RECEIVED_ACTION);
-        send(first, options, user, () -> guard.accept(() -> {
-            Bundle forAll = options(second, false);
+        // The default app has it by then. To fail now would be to give it the message again.
+        send(first, options, user, () -> {
             if (!isPush(second)) {
-                sendToOtherUsers(second, forAll);
+                Shim.attempt(() -> sendToOtherUsers(second));
             }
-            send(second, forAll, UserHandle.SYSTEM, done);
-        }));
+            Runnable toSystem = () -> send(second, options(second, false), UserHandle.SYSTEM, done);
+            if (!Shim.attempt(toSystem)) {
+                done.run();
+            }
+        });
     }
 
     /** Lets the receiver run in the background for a while; for class 0, show itself too. */
@@ -78,13 +79,13 @@ final class Broadcasts {
         return options.toBundle();
     }
 
-    private void sendToOtherUsers(Intent intent, Bundle options) {
+    private void sendToOtherUsers(Intent intent) {
         UserManager users = (UserManager) mContext.getSystemService(Context.USER_SERVICE);
         for (UserHandle user : users.getUserHandles(false)) {
             if (!user.isSystem() && users.isUserRunning(user)
                     && !users.hasUserRestrictionForUser(UserManager.DISALLOW_SMS, user)
                     && !users.isManagedProfile(user.getIdentifier())) {
-                send(intent, options, user, () -> {});
+                Shim.attempt(() -> send(intent, options(intent, false), user, () -> {}));
             }
         }
     }

@@ -4,14 +4,15 @@ import android.content.Intent;
 import android.service.carrier.CarrierMessagingService;
 import android.service.carrier.CarrierMessagingServiceWrapper;
 import android.service.carrier.CarrierMessagingServiceWrapper.CarrierMessagingCallback;
-import android.util.Log;
 import com.android.internal.telephony.CarrierPrivilegesTracker;
 import com.android.internal.telephony.CarrierSmsUtils;
 import com.android.internal.telephony.Phone;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /** Gives the carrier's messaging service the first go at sending a message. */
 final class CarrierOffers {
@@ -42,22 +43,17 @@ final class CarrierOffers {
         long id = task.getLong("id");
         CarrierMessagingServiceWrapper service = new CarrierMessagingServiceWrapper();
         mOpen.put(id, service);
-        boolean bound = false;
-        try {
-            String app = serviceOf(phone);
-            boolean[] offered = {false};
-            bound = app != null && service.bindToCarrierMessagingService(
-                    phone.getContext(), app, mShim.worker::post, () -> {
-                        // A service that crashes is connected again, and may have sent it already.
-                        if (mOpen.containsKey(id) && !offered[0]) {
-                            offered[0] = true;
-                            send(service, task);
-                        }
-                    });
-        } finally {
-            if (!bound) {
+        AtomicBoolean offered = new AtomicBoolean();
+        Runnable onConnected = () -> {
+            // A service that crashes is connected again, and may have sent it already.
+            if (mOpen.containsKey(id) && !offered.getAndSet(true)
+                    && !Shim.attempt(() -> send(service, task))) {
                 answer(id, DECLINED, null);
             }
+        };
+        if (!Shim.test(() -> service.bindToCarrierMessagingService(phone.getContext(),
+                Objects.requireNonNull(serviceOf(phone)), mShim.worker::post, onConnected))) {
+            answer(id, DECLINED, null);
         }
     }
 
@@ -87,18 +83,13 @@ final class CarrierOffers {
             }
         };
         List<String> texts = task.getTexts("texts");
-        try {
-            if (task.has("data")) {
-                service.sendDataSms(task.getBytes("data"), subscription, to, task.getInt("port"),
-                        flags, worker, done);
-            } else if (task.is("split")) {
-                service.sendMultipartTextSms(texts, subscription, to, flags, worker, done);
-            } else {
-                service.sendTextSms(texts.get(0), subscription, to, flags, worker, done);
-            }
-        } catch (RuntimeException e) {
-            Log.w(Shim.TAG, "The carrier messaging service failed: " + e.getClass());
-            answer(id, DECLINED, null);
+        if (task.has("data")) {
+            int port = task.getInt("port");
+            service.sendDataSms(task.getBytes("data"), subscription, to, port, flags, worker, done);
+        } else if (task.is("split")) {
+            service.sendMultipartTextSms(texts, subscription, to, flags, worker, done);
+        } else {
+            service.sendTextSms(texts.get(0), subscription, to, flags, worker, done);
         }
     }
 

@@ -35,10 +35,7 @@ final class Dialogs {
         if (question == null) {
             question = new Question(phone, task);
             mQuestions.put(task.getLong("id"), question);
-            try {
-                question.show();
-            } catch (RuntimeException e) {
-                Log.e(Shim.TAG, "The user could not be asked", e);
+            if (!Shim.attempt(question::show)) {
                 question.answer("deny");
             }
         } else if (question.mAnswer != null) {

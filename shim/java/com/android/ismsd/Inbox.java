@@ -128,10 +128,7 @@ final class Inbox {
 
         /** A step that fails leaves the message with the daemon, which offers it again. */
         void step(Runnable step) {
-            try {
-                step.run();
-            } catch (RuntimeException e) {
-                Log.e(Shim.TAG, "A message could not be handed over", e);
+            if (!Shim.attempt(step)) {
                 mShim.tell(new Packet("hand_over_failed").put("id", mTask.getLong("id")));
             }
         }
@@ -147,31 +144,36 @@ final class Inbox {
                 return;
             }
             if (mTask.has("voicemail")) {
-                mPhone.setVoiceMessageCount(mTask.getInt("voicemail"));
+                Shim.attempt(() -> mPhone.setVoiceMessageCount(mTask.getInt("voicemail")));
             }
             if (mTask.is("type_zero")) {
-                VisualVoicemailSmsFilter.filter(mContext, mPdus, mFormat, portInHeader(), mSub);
+                Shim.test(() -> isVoicemail(portInHeader()));
             }
             if (mTask.is("for_apps")) {
                 // The stock tracker is the only public way to the id that it makes of the time.
-                mMessageId = new InboundSmsTracker(mContext, null, mTask.getLong("timestamp"),
-                        mPort, false, false, null, null, null, false, mSub, 0).getMessageId();
+                long time = mTask.getLong("timestamp");
+                Shim.attempt(() -> mMessageId = new InboundSmsTracker(mContext, null, time, mPort,
+                        false, false, null, null, null, false, mSub, 0).getMessageId());
                 filter();
             } else {
                 finish();
             }
         }
 
-        /** As on stock Android, filters see a text while the user is locked, and again after. */
+        /**
+         * As on stock Android, filters see a text while the user is locked, and again after. One
+         * that throws lets it pass, or it would be kept from the user for ever.
+         */
         void filter() {
             boolean locked = !mUsers.isUserUnlocked();
             if (mTask.has("wap_push")) {
                 push(mTask.getBytes("wap_push"), locked);
             } else if (locked && mPort != NO_PORT) {
                 waitForUnlock(false);
-            } else if (!new CarrierServicesSmsFilter(mContext, mPhone, mPdus, mPort, mFormat,
+            } else if (!Shim.test(() -> new CarrierServicesSmsFilter(
+                    mContext, mPhone, mPdus, mPort, mFormat,
                     verdict -> mShim.worker.post(() -> step(() -> afterCarrier(verdict, locked))),
-                    Shim.TAG, mFilterLog, mMessageId).filter()) {
+                    Shim.TAG, mFilterLog, mMessageId).filter())) {
                 afterCarrier(CarrierMessagingService.RECEIVE_OPTIONS_DEFAULT, locked);
             }
         }
@@ -180,9 +182,8 @@ final class Inbox {
             int quiet = CarrierMessagingService
                     .RECEIVE_OPTIONS_SKIP_NOTIFY_WHEN_CREDENTIAL_PROTECTED_STORAGE_UNAVAILABLE;
             if ((verdict & CarrierMessagingService.RECEIVE_OPTIONS_DROP) != 0
-                    || VisualVoicemailSmsFilter.filter(mContext, mPdus, mFormat, mPort, mSub)
-                    || new MissedIncomingCallSmsFilter(mPhone).filter(mPdus, mFormat)
-                    || isBlocked()) {
+                    || Shim.test(() -> isVoicemail(mPort))
+                    || Shim.test(this::isMissedCall) || Shim.test(this::isBlocked)) {
                 finish();
             } else if (locked) {
                 waitForUnlock((verdict & quiet) == 0);
@@ -216,7 +217,7 @@ final class Inbox {
                 intent.setAction(Intents.SMS_DELIVER_ACTION);
                 intent.setComponent(
                         SmsApplication.getDefaultSmsApplicationAsUser(mContext, true, user));
-                if (mPhone.getAppSmsManager().handleSmsReceivedIntent(intent)) {
+                if (Shim.test(() -> mPhone.getAppSmsManager().handleSmsReceivedIntent(intent))) {
                     finish();
                     return;
                 }
@@ -225,23 +226,36 @@ final class Inbox {
                 intent.setData(Uri.parse("sms://localhost:" + mPort));
             }
             mBroadcasts.deliver(intent, mBroadcasts.options(intent, mTask.is("class_zero")),
-                    user == null ? UserHandle.SYSTEM : user, mSub, this::step, this::finish);
+                    user == null ? UserHandle.SYSTEM : user, mSub, this::finish);
         }
 
         private void push(byte[] pdu, boolean locked) {
-            if (locked) {
-                waitForUnlock(mWapPush.isWapPushForMms(pdu, mPushCatcher));
-                return;
-            }
             mPushCatcher.mIntent = null;
-            mWapPush.dispatchWapPdu(pdu, null, mPushCatcher, mTask.getString("from"), mSub,
-                    mMessageId);
+            try {
+                if (locked) {
+                    waitForUnlock(mWapPush.isWapPushForMms(pdu, mPushCatcher));
+                    return;
+                }
+                mWapPush.dispatchWapPdu(
+                        pdu, null, mPushCatcher, mTask.getString("from"), mSub, mMessageId);
+            } catch (NegativeArraySizeException | IndexOutOfBoundsException | OutOfMemoryError e) {
+                // The framework sizes arrays by the lengths in a push, whatever they are.
+                Log.w(Shim.TAG, "A malformed WAP push is dropped: " + e.getClass());
+            }
             if (mPushCatcher.mIntent == null) {
                 finish();
             } else {
                 mBroadcasts.deliver(mPushCatcher.mIntent, mPushCatcher.mOptions, mPushCatcher.mUser,
-                        mSub, this::step, this::finish);
+                        mSub, this::finish);
             }
+        }
+
+        private boolean isVoicemail(int port) {
+            return VisualVoicemailSmsFilter.filter(mContext, mPdus, mFormat, port, mSub);
+        }
+
+        private boolean isMissedCall() {
+            return new MissedIncomingCallSmsFilter(mPhone).filter(mPdus, mFormat);
         }
 
         private boolean isBlocked() {

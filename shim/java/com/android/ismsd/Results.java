@@ -43,7 +43,7 @@ final class Results {
         }
         fire(context, task.getIntent("intent"), code, extras);
         if (task.has("sent_to")) {
-            phone.notifySmsSent(task.getString("sent_to"));
+            Shim.attempt(() -> phone.notifySmsSent(task.getString("sent_to")));
         }
         return new Packet().put("row", row);
     }
@@ -133,10 +133,6 @@ final class Results {
     }
 
     private static void update(Context context, String row, ContentValues values) {
-        try {
-            context.getContentResolver().update(Uri.parse(row), values, null, null);
-        } catch (RuntimeException e) {
-            Log.e(Shim.TAG, "A sent message's row was not updated: " + e.getClass());
-        }
+        Shim.attempt(() -> context.getContentResolver().update(Uri.parse(row), values, null, null));
     }
 }

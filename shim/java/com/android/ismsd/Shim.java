@@ -15,6 +15,7 @@ import android.os.SystemProperties;
 import android.util.Log;
 import com.android.internal.telephony.Phone;
 import java.util.ArrayDeque;
+import java.util.Arrays;
 import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
@@ -22,6 +23,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.BooleanSupplier;
 
 /** Decides who has SMS, the daemon or stock Android, and deals out the daemon's tasks. */
 final class Shim {
@@ -196,8 +198,26 @@ final class Shim {
 
     private void runDeferred() {
         while ((mAttached || mHandedBack) && !mDeferred.isEmpty()) {
-            mDeferred.remove().run();
+            attempt(mDeferred.remove());
         }
+    }
+
+    /** Asks a question, and takes an exception for no. Its message might quote a text. */
+    static boolean test(BooleanSupplier question) {
+        try {
+            return question.getAsBoolean();
+        } catch (RuntimeException e) {
+            Log.e(TAG, e.getClass() + " at " + Arrays.toString(e.getStackTrace()));
+            return false;
+        }
+    }
+
+    /** Takes a step whose failure must not stop the next, and says whether it went well. */
+    static boolean attempt(Runnable step) {
+        return test(() -> {
+            step.run();
+            return true;
+        });
     }
 
     boolean isAttached() {

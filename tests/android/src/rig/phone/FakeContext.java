@@ -40,6 +40,9 @@ public final class FakeContext extends ContextWrapper {
     /** While set, ordered broadcasts never finish, as with a receiver that is stuck. */
     public volatile boolean receiversStuck;
 
+    /** An action whose ordered broadcast the system refuses. */
+    public volatile String refusedAction;
+
     /** The services that can be bound, by action. */
     public final Map<String, IBinder> boundServices = new ConcurrentHashMap<>();
 
@@ -56,6 +59,7 @@ public final class FakeContext extends ContextWrapper {
 
     void reset() {
         receiversStuck = false;
+        refusedAction = null;
         boundServices.clear();
         packages.reset();
         providers.reset();
@@ -276,6 +280,9 @@ public final class FakeContext extends ContextWrapper {
             String data,
             Bundle extras,
             Bundle options) {
+        if (intent.getAction().equals(refusedAction)) {
+            throw new IllegalStateException("refused");
+        }
         // Read first: the test may change it as soon as it hears of the broadcast.
         boolean finishes = last != null && !receiversStuck;
         Link.report(new Event.Broadcast(Event.Parcelled.of(intent), permission, appOp, true));
