@@ -18,6 +18,7 @@ const TEXT_FILE_MIB: u64 = 1;
 const BATCH_FILE_MIB: u64 = 64;
 /// How much of a bad number an error quotes.
 const QUOTED_CHARACTERS: usize = 40;
+const LINE_FORM: &str = r#"each line must be like {"to": "+15555550100", "text": "Hello"}"#;
 
 /// One message for one recipient.
 pub(super) struct Job {
@@ -28,7 +29,7 @@ pub(super) struct Job {
 }
 
 #[derive(Deserialize)]
-#[serde(expecting = r#"an object such as {"to": "+15555550100", "text": "Hello"}"#)]
+#[serde(expecting = "an object")]
 struct Line {
     to: String,
     text: String,
@@ -71,7 +72,7 @@ fn batch(path: &Path) -> Result<Vec<Job>> {
             // The parser has seen one line only, and would call it line 1.
             let problem = error.to_string();
             let problem = problem.split(" at line ").next().unwrap_or_default();
-            anyhow!("line {number}, column {}: {problem}", error.column())
+            anyhow!("line {number}, column {}: {problem}; {LINE_FORM}", error.column().max(1))
         })?;
         if let (false, Some(key)) = (has_warned, others.keys().next()) {
             remark(&format!("line {number}: only \"to\" and \"text\" are read, not {key:?}"));
