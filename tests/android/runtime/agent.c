@@ -64,6 +64,12 @@ JNIEXPORT void JNICALL Java_android_system_OsConstants_initConstants(JNIEnv *env
     FILL(ST_RDONLY);
 }
 
+/* The host build leaves this out. Every HandlerThread calls it, and priorities do not matter here. */
+JNIEXPORT void JNICALL Java_android_os_Process_setThreadPriority__I(JNIEnv *env, jclass class,
+                                                                    jint priority) {
+    (void)env, (void)class, (void)priority;
+}
+
 JNIEXPORT jint JNICALL Agent_OnLoad(JavaVM *vm, char *options, void *reserved) {
     (void)options, (void)reserved;
     jvmtiEnv *jvmti;

@@ -50,6 +50,7 @@ public final class Device {
     private Child daemon;
     private Child modem;
     private boolean usual;
+    private boolean unbootable;
 
     private Device(String name, String service) {
         this.name = name;
@@ -59,7 +60,7 @@ public final class Device {
     /** Stock Android, running and with every fake at its default. */
     public static Device stock() {
         if (!STOCK.isUsual()) {
-            STOCK.wipe().startPhone(Image.STOCK);
+            STOCK.boot(() -> STOCK.startPhone(Image.STOCK));
         }
         return STOCK.reset();
     }
@@ -67,11 +68,25 @@ public final class Device {
     /** Android with ismsd serving `isms`, and with every fake at its default. */
     public static Device ismsd() {
         if (!ISMSD.isUsual() || !ISMSD.isServedByDaemon()) {
-            ISMSD.wipe().startDaemon();
-            ISMSD.startPhone(Image.ISMSD);
-            ISMSD.awaitDaemonServing();
+            ISMSD.boot(
+                    () -> {
+                        ISMSD.startDaemon();
+                        ISMSD.startPhone(Image.ISMSD);
+                        ISMSD.awaitDaemonServing();
+                    });
         }
         return ISMSD.reset();
+    }
+
+    /** A device that does not start is tried only once, rather than for every test. */
+    private void boot(Runnable steps) {
+        if (unbootable) {
+            throw new AssertionError(name + " did not start: see the first failure");
+        }
+        unbootable = true;
+        wipe();
+        steps.run();
+        unbootable = false;
     }
 
     /** The ismsd device with nothing running and no data, for a test to start its own way. */
