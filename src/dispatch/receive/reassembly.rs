@@ -96,7 +96,8 @@ impl Reassembly {
         let (id, dated) = (arrival.set, date(&arrival, piece));
         let sender = (arrival.sim.slot, piece.sender.clone());
         let mut reused_at = arrival.reused_at;
-        if !self.sets.contains_key(&id) {
+        let is_first = !self.sets.contains_key(&id);
+        if is_first {
             reused_at = reused_at.or(self.supersede_namesakes(cx, &arrival, piece));
             let lifetime = cx.limits.reassembly_lifetime;
             let expires =

@@ -69,6 +69,8 @@ impl Server {
     pub fn run(self) -> Result<(), Error> {
         let ended = self.daemon.run(|task| self.platform.perform(task));
         self.platform.lanes.drain(LAST_WORDS);
+        // On Android a listener is only a name with the service manager, with nothing to close.
+        #[cfg_attr(target_os = "android", allow(clippy::drop_non_drop))]
         drop(self.listener);
         Ok(ended?)
     }

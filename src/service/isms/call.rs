@@ -264,6 +264,7 @@ mod tests {
     }
 
     #[test]
+    #[cfg(not(soong))] // AOSP has no fastrand.
     fn random_parcels_decode_or_fail_without_a_panic() {
         let mut random = fastrand::Rng::with_seed(1);
         let mut decoded = std::collections::BTreeSet::new();
