@@ -102,6 +102,7 @@ fn a_modem_that_never_answers_gives_outcome_unknown() {
     phone.tell_modem("stall");
     let ran = phone.run(&["send", FRIEND, "Hi"]).ended(1, "");
     assert!(ran.out.contains("part 1/1: outcome unknown"), "{ran:?}");
+    eventually("the modem has read the part", || phone.submissions(1).pop());
     assert_eq!(phone.submissions(1).len(), 1);
 }
 
