@@ -45,3 +45,19 @@ prepare_or_skip() {
     echo "0 passed, 1 failed"
     exit 1
 }
+
+# run_in_vm LOGS SCRIPT [ARGUMENT...]: runs tests that print "ok NAME" lines and then their totals.
+# If they do not get that far, the totals are printed here.
+run_in_vm() {
+    local logs=$1 status=0
+    shift
+    rm -rf "$logs"
+    mkdir -p "$logs"
+    ISMSD_VM_OUT=$logs "$repo/tests/vm/boot" "$@" | tee "$logs/results" || status=$?
+    if ! grep -qE '^[0-9]+ passed, [0-9]+ failed$' "$logs/results"; then
+        tail -n 20 "$logs"/*.log || true
+        echo "$(grep -c '^ok ' "$logs/results") passed, $((1 + $(grep -c ^FAILED "$logs/results" || true))) failed"
+        return 1
+    fi
+    return $status
+}

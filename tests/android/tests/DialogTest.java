@@ -105,7 +105,7 @@ public class DialogTest {
 
     @Test
     public void overTheRateLimitTheUserIsAsked() {
-        App.Sending sending = ask("+15555550100", "x".repeat(153 * 31));
+        App.Sending sending = ask("+15555550100", "x".repeat(153 * (Device.RATE_PARTS + 1)));
         press(DialogInterface.BUTTON_NEGATIVE, false);
         sending.sent()
                 .forEach(

@@ -22,8 +22,9 @@ public class FailSafeTest {
     @Test
     public void noLibrary() {
         Device device = Device.ismsd();
+        Checks.assertSends(device, "The app now holds the daemon's binder");
         device.killPhone();
-        device.startPhone(Image.ISMSD_WITHOUT_LIBRARY);
+        device.expectDaemonToStop(() -> device.startPhone(Image.ISMSD_WITHOUT_LIBRARY));
         assertStockCarriesSms(device);
     }
 

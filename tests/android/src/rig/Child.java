@@ -124,6 +124,15 @@ final class Child {
         }
     }
 
+    void expectEnd(Runnable cause) {
+        RUNNING.remove(this);
+        cause.run();
+        Patience.until(log.getName() + "'s process to end", () -> !isAlive());
+        if (process.exitValue() != 0) {
+            throw new AssertionError(obituary());
+        }
+    }
+
     static void failIfAnyCrashed() {
         for (Child child : RUNNING) {
             if (!child.isAlive() && RUNNING.remove(child)) {

@@ -21,6 +21,9 @@ public final class Device {
     /** The subscription in each slot. They differ from the slots' numbers, to show any mix-up. */
     public static final List<Integer> SUB_IDS = List.of(7, 9);
 
+    /** The daemon's rate limit, which is above what the tests send in a minute. */
+    public static final int RATE_PARTS = 150;
+
     /** Code for the phone process to run, off its main thread: see {@link Link.Task}. */
     public interface Query<T> extends Serializable {
         T run(PhoneProcess phone) throws Exception;
@@ -144,7 +147,7 @@ public final class Device {
 
     /** Starts the daemon on the state that the last one left, and waits until it is registered. */
     public void startDaemon() {
-        launchDaemon("--platform", "shim");
+        launchDaemon("--platform", "shim", "--rate-parts", "" + RATE_PARTS);
         Patience.until("`ismsd` to be registered", () -> Services.pidOf("ismsd") == daemon.pid());
     }
 
@@ -171,6 +174,11 @@ public final class Device {
         if (daemon != null) {
             daemon.kill();
         }
+    }
+
+    /** Takes a step in the course of which the daemon must stop by itself, with status 0. */
+    public void expectDaemonToStop(Runnable step) {
+        daemon.expectEnd(step);
     }
 
     public boolean isServedByDaemon() {

@@ -36,6 +36,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import rig.Device;
 import rig.Identity;
 import rig.Reflect;
 import rig.binder.Services;
@@ -53,8 +54,7 @@ public final class FakeSystem {
 
     FakeSystem(FakeContext context) {
         System.setProperty("settings.device_provisioned", "1");
-        // Over the limit there is a dialog, which needs a display.
-        System.getProperties().putIfAbsent("settings.sms_outgoing_check_max_count", "10000");
+        System.setProperty("settings.sms_outgoing_check_max_count", "" + Device.RATE_PARTS);
 
         Services.fake("activity", IActivityManager.class, new Activities());
         Services.fake("content", IContentService.class, new IContentService.Default());

@@ -65,7 +65,10 @@ public final class PhoneProcess {
             Reflect.setConstant(ISms.Stub.class, "TRANSACTION_sendStoredText", 36);
         }
         instance = new PhoneProcess();
-        instance.makePhones();
+        // Other threads that ask for a phone wait for this lock, as they do on a device.
+        synchronized (Reflect.<Object>get(PhoneFactory.class, "sLockProxyPhones")) {
+            instance.makePhones();
+        }
     }
 
     private static void serve() {
