@@ -3,5 +3,6 @@
 mod connection;
 mod frames;
 mod modem;
+mod modem_command;
 mod support;
 mod wap;
