@@ -3,10 +3,10 @@
 use std::fmt;
 use std::ops::Deref;
 
-/// Up to `N` bytes, `N` being at most 255.
+/// Up to `N` bytes. With `N` a multiple of eight, it is moved in whole words.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Buffer<const N: usize> {
-    len: u8,
+    len: usize,
     /// Zero from `len` on, so that the derived comparisons hold.
     bytes: [u8; N],
 }
@@ -14,6 +14,12 @@ pub(super) struct Buffer<const N: usize> {
 impl<const N: usize> Buffer<N> {
     pub const fn new() -> Self {
         Buffer { len: 0, bytes: [0; N] }
+    }
+
+    /// `bytes` must be zero from `len` on.
+    #[inline]
+    pub const fn from_array(bytes: [u8; N], len: usize) -> Self {
+        Buffer { len, bytes }
     }
 
     /// The first `N` of `bytes`. Callers check lengths, as they know which field to name.
@@ -34,9 +40,9 @@ impl<const N: usize> Buffer<N> {
     /// Appends up to `count` zeros and lends them to be filled in.
     #[inline]
     pub fn grow(&mut self, count: usize) -> &mut [u8] {
-        let start = usize::from(self.len);
+        let start = self.len;
         let end = N.min(start.saturating_add(count));
-        self.len = end as u8;
+        self.len = end;
         &mut self.bytes[start..end]
     }
 }
@@ -46,7 +52,7 @@ impl<const N: usize> Deref for Buffer<N> {
 
     #[inline]
     fn deref(&self) -> &[u8] {
-        &self.bytes[..usize::from(self.len)]
+        &self.bytes[..self.len]
     }
 }
 

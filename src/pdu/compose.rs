@@ -2,7 +2,7 @@
 
 use super::alphabet::packing::septets_in;
 use super::{cdma, gsm, Concat, EncodeError, Format, Header, Languages, Number, Ports};
-use super::{Tables, Text, Width};
+use super::{Tables, Text, Width, MAX_SEPTETS};
 
 /// What a message holds.
 #[derive(Debug, Clone, Copy)]
@@ -92,22 +92,35 @@ struct Series<'a> {
 
 impl Series<'_> {
     fn for_gsm(&self) -> Result<Vec<Submit>, EncodeError> {
-        let (to, options) = (gsm::Address::from(self.to), self.options);
+        let (to, languages) = (gsm::Address::from(self.to), self.options.languages);
         let mut submits = Vec::with_capacity(self.parts.len());
-        let in_septets = self.each(&mut submits, |index, header, part| {
-            let header = Header { tables: best_tables(part, header, options.languages), ..header };
-            Ok(options.gsm(index, to.clone(), gsm::UserData::septets(&header, part)?))
-        });
-        match in_septets {
-            // A part that is too long in septets is too long in UCS-2 as well.
-            Err(EncodeError::Unencodable { .. }) => {
-                self.each(&mut submits, |index, header, part| {
-                    Ok(options.gsm(index, to.clone(), gsm::UserData::ucs2(&header, part)?))
-                })
+        let blank = |index| self.options.gsm(index, to.clone(), gsm::UserData::EMPTY);
+        submits.extend((0..self.parts.len()).map(blank));
+        for index in 0..self.parts.len() {
+            let (header, part) = (self.header(index), &self.parts[index]);
+            let Submit::Gsm(submit) = &mut submits[index] else { continue };
+            let header = Header { tables: best_tables(part, header, languages), ..header };
+            match submit.user_data.fill_septets(&header, part) {
+                Ok(()) => {}
+                Err(EncodeError::Unencodable { .. }) => {
+                    submits.iter_mut().zip(0..index).for_each(|(done, at)| *done = blank(at));
+                    return self.in_ucs2(submits);
+                }
+                // A part that is too long in septets is too long in UCS-2 as well.
+                Err(error) => return Err(error.in_part(index + 1)),
             }
-            other => other,
-        }?;
+        }
         Ok(submits)
+    }
+
+    #[inline]
+    fn in_ucs2(&self, mut blanks: Vec<Submit>) -> Result<Vec<Submit>, EncodeError> {
+        for (index, (submit, part)) in blanks.iter_mut().zip(self.parts).enumerate() {
+            let Submit::Gsm(submit) = submit else { continue };
+            let filled = submit.user_data.fill_ucs2(&self.header(index), part);
+            filled.map_err(|error| error.in_part(index + 1))?;
+        }
+        Ok(blanks)
     }
 
     /// Android's choice of encoding comes first. The others serve where it would lose characters
@@ -119,58 +132,46 @@ impl Series<'_> {
         } else {
             [Data::septets, Data::unicode, Data::ascii]
         };
-        let mut submits = Vec::with_capacity(self.parts.len());
         let mut failure = None;
         for encode in encoders {
-            match self.each(&mut submits, |index, header, part| {
-                self.options.cdma(index, self.to, encode(&header, part)?)
-            }) {
-                Ok(()) => return Ok(submits),
+            let submit = |(index, part)| {
+                let data = encode(&self.header(index), part).map_err(|it| it.in_part(index + 1))?;
+                self.options.cdma(index, self.to, data)
+            };
+            match self.parts.iter().enumerate().map(submit).collect() {
+                Ok(submits) => return Ok(submits),
                 Err(EncodeError::Unencodable { .. }) => {}
                 Err(error) => failure = failure.or(Some(error)),
             }
         }
+        // Unicode has every character, so it failed for length.
         Err(failure.unwrap_or(EncodeError::NoParts))
     }
 
-    /// Replaces `submits` with one for each part.
     #[inline]
-    fn each(
-        &self,
-        submits: &mut Vec<Submit>,
-        submit: impl Fn(usize, Header, &Text) -> Result<Submit, EncodeError>,
-    ) -> Result<(), EncodeError> {
-        submits.clear();
-        for (index, part) in self.parts.iter().enumerate() {
-            let concat = self.options.reference.map(|reference| Concat {
-                reference: reference.into(),
-                width: Width::Eight,
-                total: self.total,
-                seq: index as u8 + 1,
-            });
-            match submit(index, Header { concat, ..Header::default() }, part) {
-                Ok(submit) => submits.push(submit),
-                Err(EncodeError::PartTooLong { length, limit, unit, .. }) => {
-                    return Err(EncodeError::PartTooLong { part: index + 1, length, limit, unit })
-                }
-                Err(error) => return Err(error),
-            }
-        }
-        Ok(())
+    fn header(&self, index: usize) -> Header {
+        let concat = self.options.reference.map(|reference| Concat {
+            reference: reference.into(),
+            width: Width::Eight,
+            total: self.total,
+            seq: index as u8 + 1,
+        });
+        Header { concat, ..Header::default() }
     }
 }
 
-/// The tables that make `part` shortest, their header elements counted; failing any, the default.
+/// Of the tables that `part` fits in, those that Android rates cheapest; failing any, the default.
 #[inline]
 fn best_tables(part: &Text, header: Header, languages: Languages) -> Tables {
     if languages == Languages::NONE {
         return Tables::DEFAULT;
     }
-    let cost = |tables: Tables| {
-        let header = Header { tables, ..header };
-        Some((tables, septets_in(header.octets()) + tables.measure(part.units())?))
+    let rate = |tables: Tables| {
+        let text = tables.measure(part.units())?;
+        let with = |header| text + septets_in(Header { tables, ..header }.octets());
+        Some((tables, (with(header) > MAX_SEPTETS, with(Header::default()))))
     };
-    let best = languages.tables().filter_map(cost).min_by_key(|&(_, septets)| septets);
+    let best = languages.tables().filter_map(rate).min_by_key(|&(_, rating)| rating);
     best.map_or(Tables::DEFAULT, |(tables, _)| tables)
 }
 

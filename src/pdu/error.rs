@@ -95,6 +95,14 @@ impl EncodeError {
         }
     }
 
+    /// Says which part is too long.
+    pub(super) fn in_part(mut self, number: usize) -> Self {
+        if let EncodeError::PartTooLong { part, .. } = &mut self {
+            *part = number;
+        }
+        self
+    }
+
     /// Checks that a field of `length` fits in `limit`, which is at most 255.
     pub(super) fn check(field: &'static str, length: usize, limit: usize) -> Result<u8, Self> {
         match length <= limit {

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::buffer::Buffer;
+
 /// TP-DA holds ten octets of digits (TS 23.040 9.1.2.5).
 const MAX_DIGITS: usize = 20;
 
@@ -16,7 +18,7 @@ const MIN_NATIONAL_DIGITS: usize = 6;
 ///
 /// `Display` shows all of it; `Debug` shows [`Number::redacted`].
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Number(String);
+pub struct Number(Buffer<24>);
 
 /// Why some text is not a number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -37,8 +39,17 @@ pub enum NumberError {
 
 impl Number {
     /// Drops spaces, dashes, dots, brackets and invisible marks, and makes digits ASCII.
+    #[inline]
     pub fn parse(typed: &str) -> Result<Number, NumberError> {
-        let mut number = String::with_capacity(typed.len().min(MAX_DIGITS + 1));
+        let digits = typed.strip_prefix('+').unwrap_or(typed).as_bytes();
+        if (1..=MAX_DIGITS).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit) {
+            return Ok(Number(Buffer::holding(typed.as_bytes())));
+        }
+        Number::tidy(typed)
+    }
+
+    fn tidy(typed: &str) -> Result<Number, NumberError> {
+        let mut number = String::new();
         for character in typed.chars() {
             match dialled(character) {
                 // The caller-ID prefixes go before the `+` (TS 22.030 annex B).
@@ -52,19 +63,25 @@ impl Number {
         }
         match number.bytes().filter(|&key| key != b'+').count() {
             0 => Err(NumberError::Empty),
-            1..=MAX_DIGITS => Ok(Number(number)),
+            1..=MAX_DIGITS => Ok(Number(Buffer::holding(number.as_bytes()))),
             digits => Err(NumberError::TooLong(digits)),
         }
     }
 
     /// The number without punctuation.
     pub fn as_str(&self) -> &str {
+        std::str::from_utf8(&self.0).unwrap_or_default()
+    }
+
+    /// The same, as ASCII.
+    #[inline]
+    pub(super) fn keys(&self) -> &[u8] {
         &self.0
     }
 
     /// A form fit for logs; see [`redact`].
     pub fn redacted(&self) -> String {
-        redact(&self.0)
+        redact(self.as_str())
     }
 
     /// Whether the network means this number by `reported`, in national or international form.
@@ -78,7 +95,8 @@ impl Number {
 
     /// The number without a caller-ID prefix.
     fn subscriber(&self) -> &str {
-        ["*31#", "#31#"].iter().find_map(|prefix| self.0.strip_prefix(prefix)).unwrap_or(&self.0)
+        let number = self.as_str();
+        ["*31#", "#31#"].iter().find_map(|prefix| number.strip_prefix(prefix)).unwrap_or(number)
     }
 }
 
@@ -143,7 +161,7 @@ impl FromStr for Number {
 
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.0)
+        f.pad(self.as_str())
     }
 }
 

@@ -104,6 +104,7 @@ fn join_text(parts: &[Option<&Payload>]) -> Text {
                     false => Carry::Nothing,
                 }
             }
+            Some(Payload::Ucs2(octets)) if octets.is_empty() => carry,
             Some(Payload::Ucs2(octets)) => {
                 let whole = match (carry, octets.split_first()) {
                     (Carry::Octet(high), Some((&low, rest))) => {

@@ -21,15 +21,25 @@ const IN_SERIES: Header = Header {
 ///
 /// No cut falls inside an escape or a surrogate pair, nor inside a grapheme that fits in a part.
 /// Each 7-bit part may have its own tables among `languages`, which 3GPP2 does not use.
+#[inline]
 pub fn split(text: &Text, format: Format, languages: Languages) -> Result<Vec<Text>, EncodeError> {
-    let units = text.units();
+    match text.len() <= MAX_OCTETS / 2 {
+        true => Ok(vec![text.clone()]),
+        false => split_long(text.units(), format, languages),
+    }
+}
+
+fn split_long(
+    units: &[u16],
+    format: Format,
+    languages: Languages,
+) -> Result<Vec<Text>, EncodeError> {
     let languages = if format == Format::Gsm { languages } else { Languages::NONE };
-    let is_one_part = units.len() <= MAX_OCTETS / 2
-        || units.len() <= MAX_SEPTETS
-            && (reach_in_septets(units, Header::default(), languages) == units.len()
-                || format == Format::Cdma && cdma::is_ascii(units));
+    let is_one_part = units.len() <= MAX_SEPTETS
+        && (reach_in_septets(units, Header::default(), languages) == units.len()
+            || format == Format::Cdma && cdma::is_ascii(units));
     if is_one_part {
-        return Ok(vec![text.clone()]);
+        return Ok(vec![units.into()]);
     }
 
     let room = (MAX_OCTETS - IN_SERIES.octets()) / 2;

@@ -10,11 +10,13 @@ pub struct Text(Vec<u16>);
 
 impl Text {
     /// The code units.
+    #[inline]
     pub fn units(&self) -> &[u16] {
         &self.0
     }
 
     /// The number of code units.
+    #[inline]
     pub fn len(&self) -> usize {
         self.0.len()
     }

@@ -96,7 +96,7 @@ fn subparameters(bearer: &BearerData) -> Value {
         "message_count": bearer.voicemail_count(),
         "alert": bearer.alert,
         "language": bearer.language,
-        "callback": bearer.callback_number().map(|number| number.text()),
+        "callback": bearer.callback_number().map(|it| String::from_utf8_lossy(&it.characters()).into_owned()),
         "display_mode": bearer.display_mode,
         "deposit_index": bearer.deposit_index,
         "status": bearer.status.map(|status| status.0),

@@ -46,8 +46,8 @@ impl Tables {
         let (locking, single) = self.inverses();
         let mut septets = 0;
         for (count, &unit) in units.iter().enumerate() {
-            let cost = match locking[slot(unit)] {
-                ABSENT if single[slot(unit)] == ABSENT => return (count, septets),
+            let cost = match find(locking, unit) {
+                ABSENT if find(single, unit) == ABSENT => return (count, septets),
                 ABSENT => 2,
                 _ => 1,
             };
@@ -72,9 +72,9 @@ impl Tables {
         let (locking, single) = self.inverses();
         let mut count = 0;
         for &unit in units {
-            let mut septet = locking[slot(unit)];
+            let mut septet = find(locking, unit);
             if septet == ABSENT {
-                septet = Some(single[slot(unit)]).filter(|&septet| septet != ABSENT)?;
+                septet = Some(find(single, unit)).filter(|&septet| septet != ABSENT)?;
                 *septets.get_mut(count)? = ESCAPE;
                 count += 1;
             }
@@ -107,7 +107,16 @@ impl Tables {
     }
 }
 
+/// The septet for `unit`, or [`ABSENT`].
 #[inline]
+fn find(table: &Inverse, unit: u16) -> u8 {
+    #[cold]
+    fn beyond(table: &Inverse, unit: u16) -> u8 {
+        table[slot(unit)]
+    }
+    table[..DIRECT_SLOTS].get(usize::from(unit)).copied().unwrap_or_else(|| beyond(table, unit))
+}
+
 const fn slot(unit: u16) -> usize {
     match unit as usize {
         direct if direct < DIRECT_SLOTS => direct,

@@ -12,27 +12,21 @@ pub const fn octets_in(septets: usize) -> usize {
     (septets * 7).div_ceil(8)
 }
 
-/// Room for the 255 septets that a length octet can count, in whole groups.
-pub type Unpacked = [u8; 256];
-
-/// Fills `octets`, which is at most 224 long, from the front of `septets`.
+/// Fills `octets` from the front of `septets`, which is to be whole groups.
 #[inline]
-pub fn pack(septets: &Unpacked, octets: &mut [u8]) {
-    let mut packed = [0; 232];
-    for group in 0..octets.len().div_ceil(7).min(32) {
-        let mut bits = load(&septets[group * 8..]);
+pub fn pack(septets: &[u8], octets: &mut [u8]) {
+    for (group, start) in septets.chunks_exact(8).zip((0..octets.len()).step_by(7)) {
+        let mut bits = load(group);
         bits = bits & 0x007F_007F_007F_007F | (bits & 0x7F00_7F00_7F00_7F00) >> 1;
         bits = bits & 0x0000_3FFF_0000_3FFF | (bits & 0x3FFF_0000_3FFF_0000) >> 2;
         bits = bits & 0x0000_0000_0FFF_FFFF | (bits & 0x0FFF_FFFF_0000_0000) >> 4;
-        packed[group * 7..][..8].copy_from_slice(&bits.to_le_bytes());
+        store(bits, &mut octets[start..]);
     }
-    let count = octets.len().min(packed.len());
-    octets[..count].copy_from_slice(&packed[..count]);
 }
 
-/// The septets of `octets`, then zeros.
+/// The septets of `octets`, then zeros: room for all that a length octet can count.
 #[inline]
-pub fn unpack(octets: &[u8]) -> Unpacked {
+pub fn unpack(octets: &[u8]) -> [u8; 256] {
     let mut septets = [0; 256];
     for (group, start) in septets.chunks_exact_mut(8).zip((0..octets.len()).step_by(7)) {
         let mut bits = load(&octets[start..]);
@@ -50,5 +44,18 @@ fn load(bytes: &[u8]) -> u64 {
     match bytes.first_chunk() {
         Some(word) => u64::from_le_bytes(*word),
         None => bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    }
+}
+
+/// As many of the eight bytes as fit, little-endian.
+#[inline]
+fn store(mut word: u64, bytes: &mut [u8]) {
+    if let Some(room) = bytes.first_chunk_mut() {
+        *room = word.to_le_bytes();
+        return;
+    }
+    for byte in bytes {
+        *byte = word as u8;
+        word >>= 8;
     }
 }

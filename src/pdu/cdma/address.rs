@@ -44,7 +44,7 @@ impl Address {
     }
 
     /// The digits as characters, whatever the digit mode.
-    pub(super) fn characters(&self) -> Vec<u8> {
+    pub fn characters(&self) -> Vec<u8> {
         let character = |&code: &u8| match self.eight_bit {
             true => code,
             false => DTMF.get(usize::from(code)).copied().unwrap_or(b' '),

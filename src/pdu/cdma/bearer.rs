@@ -137,9 +137,10 @@ impl BearerData {
         (self.display_mode == Some(0)).then_some(Class::Flash)
     }
 
-    /// The status, if this is a delivery acknowledgement. One that gives none reports no error.
+    /// The status, if this is a delivery acknowledgement. One that gives none means delivered.
     pub fn delivery_status(&self) -> Option<Status> {
-        (self.message_type == MessageType::DeliveryAck).then(|| self.status.unwrap_or_default())
+        (self.message_type == MessageType::DeliveryAck)
+            .then(|| self.status.unwrap_or(Status::DELIVERED))
     }
 
     /// The Call-Back Number, or the caller that an IS-91 message names.

@@ -231,7 +231,12 @@ impl UserData {
             Encoding::Gsm7 => {
                 Payload::unpack(&self.octets, self.fields, skip, self.header().tables)
             }
-            Encoding::Unicode => Payload::Ucs2(rest.get(skip % 2..).unwrap_or_default().to_vec()),
+            Encoding::Unicode => Payload::Ucs2(match rest {
+                _ if skip % 2 == 0 => rest.to_vec(),
+                // Android puts the fill octet after the text instead.
+                [0, text @ ..] | [text @ .., _] => text.to_vec(),
+                [] => Vec::new(),
+            }),
             Encoding::Ascii | Encoding::Ia5 => {
                 text(self.characters(7).get(septets_in(skip)..).unwrap_or_default(), u16::from)
             }

@@ -102,7 +102,7 @@ impl fmt::Display for ReplyOption {
 }
 
 /// Message Status (4.5.21): two bits of ERROR_CLASS, then six of MSG_STATUS_CODE.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Status(pub u8);
 
 impl Status {

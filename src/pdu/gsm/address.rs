@@ -8,7 +8,7 @@ use crate::pdu::reader::Reader;
 use crate::pdu::{redact, EncodeError, Error, Number, Problem, Tables, Text};
 
 /// The standard allows ten octets of digits, but some centres send longer names.
-const MAX_OCTETS: usize = 30;
+const MAX_OCTETS: usize = 32;
 const MAX_LETTERS: usize = 11;
 
 const UNKNOWN_ISDN: u8 = 0x81;
@@ -57,7 +57,7 @@ impl Address {
             return Err(EncodeError::unencodable(FIELD, &name.units()[count..]));
         }
         EncodeError::check(FIELD, length, MAX_LETTERS)?;
-        let (mut septets, mut octets) = ([0; 256], Buffer::new());
+        let (mut septets, mut octets) = ([0; 16], Buffer::new());
         Tables::DEFAULT.encode(name.units(), &mut septets);
         packing::pack(&septets, octets.grow(packing::octets_in(length)));
         Ok(Address {
@@ -105,8 +105,7 @@ impl Address {
         if self.number_type() == NumberType::International && count > 0 {
             text.push('+');
         }
-        for at in 0..count {
-            let semi_octet = self.octets.get(at / 2).map_or(0xF, |pair| pair >> (at % 2 * 4) & 0xF);
+        for semi_octet in self.octets.iter().flat_map(|pair| [pair & 0xF, pair >> 4]).take(count) {
             if let Some(symbol) = SYMBOLS.get(usize::from(semi_octet)) {
                 text.push(char::from(symbol & 0x7F));
             }
@@ -203,23 +202,26 @@ impl Address {
 impl From<&Number> for Address {
     #[inline]
     fn from(number: &Number) -> Address {
-        let (mut type_octet, mut count, mut octets) = (UNKNOWN_ISDN, 0, [0; 16]);
-        for key in number.as_str().bytes() {
+        // Built backwards in one integer, so that the first digit ends up lowest.
+        let (mut type_octet, mut count, mut digits) = (UNKNOWN_ISDN, 0u8, 0u128);
+        for &key in number.keys().iter().rev() {
             let semi_octet = match key {
-                b'+' => {
+                b'0'..=b'9' => key & 0xF,
+                b'*' => 0xA,
+                b'#' => 0xB,
+                _ => {
                     type_octet = INTERNATIONAL_ISDN;
                     continue;
                 }
-                b'*' => 0xA,
-                b'#' => 0xB,
-                digit => digit & 0xF,
             };
-            let pair = &mut octets[count / 2];
-            *pair = if count % 2 == 0 { 0xF0 | semi_octet } else { semi_octet << 4 | *pair & 0xF };
+            digits = digits << 4 | u128::from(semi_octet);
             count += 1;
         }
-        let octets = Buffer::holding(&octets[..count.div_ceil(2)]);
-        Address { type_octet, semi_octets: count as u8, octets }
+        let filler = u128::from(count % 2 * 0xF) << (count * 4);
+        let mut octets = [0; MAX_OCTETS];
+        octets[..16].copy_from_slice(&(digits | filler).to_le_bytes());
+        let octets = Buffer::from_array(octets, count.div_ceil(2).into());
+        Address { type_octet, semi_octets: count, octets }
     }
 }
 

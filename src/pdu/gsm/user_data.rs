@@ -18,10 +18,13 @@ pub struct UserData {
     /// The header's size with TP-UDHL, or 0. Never more than there are octets.
     header_octets: u8,
     /// Only 140 can be sent, but whatever TP-UDL can count is received.
-    octets: Buffer<255>,
+    octets: Buffer<256>,
 }
 
 impl UserData {
+    /// No header and no text.
+    pub const EMPTY: UserData = UserData::empty(Dcs::GSM7, 0, 0);
+
     /// Text in septets if the header's tables have all of it, else in UCS-2.
     pub fn text(header: &Header, text: &Text) -> Result<UserData, EncodeError> {
         match UserData::septets(header, text) {
@@ -31,38 +34,78 @@ impl UserData {
     }
 
     /// Text in the tables that the header names.
-    #[inline]
     pub fn septets(header: &Header, text: &Text) -> Result<UserData, EncodeError> {
-        let head = header.encode();
-        let start = septets_in(head.len());
-        let mut septets = [0; 256];
-        let Some(count) = header.tables.encode(text.units(), &mut septets[start..MAX_SEPTETS])
-        else {
-            return Err(why_not(header.tables, text.units(), MAX_SEPTETS - start));
-        };
-        let mut data = UserData::empty(Dcs::GSM7, start + count, head.len());
-        let octets = data.octets.grow(octets_in(start + count));
-        packing::pack(&septets, octets);
-        // The septets left zero make room for the header and its fill bits.
-        octets[..head.len()].copy_from_slice(&head);
-        Ok(data)
+        let mut data = UserData::EMPTY;
+        data.fill_septets(header, text).map(|()| data)
     }
 
     /// Text in UTF-16.
-    #[inline]
     pub fn ucs2(header: &Header, text: &Text) -> Result<UserData, EncodeError> {
-        let mut data = UserData::headed(Dcs::UCS2, header, text.len() * 2)?;
-        for (pair, unit) in data.octets.grow(text.len() * 2).chunks_exact_mut(2).zip(text.units()) {
-            pair.copy_from_slice(&unit.to_be_bytes());
-        }
-        Ok(data)
+        let mut data = UserData::EMPTY;
+        data.fill_ucs2(header, text).map(|()| data)
     }
 
     /// 8-bit data.
     pub fn octets(header: &Header, bytes: &[u8]) -> Result<UserData, EncodeError> {
-        let mut data = UserData::headed(Dcs::OCTETS, header, bytes.len())?;
-        data.octets.append(bytes);
+        let mut data = UserData::EMPTY;
+        data.fill_header(Dcs::OCTETS, header, bytes.len())?.copy_from_slice(bytes);
         Ok(data)
+    }
+
+    /// Makes empty user data what [`UserData::septets`] gives, or leaves it empty. It is filled
+    /// where it lies, because moving it takes longer than encoding a short text.
+    #[inline]
+    pub(in crate::pdu) fn fill_septets(
+        &mut self,
+        header: &Header,
+        text: &Text,
+    ) -> Result<(), EncodeError> {
+        let header_octets = header.octets();
+        let start = septets_in(header_octets);
+        let mut septets = [0; MAX_SEPTETS];
+        let Some(count) = header.tables.encode(text.units(), &mut septets[start..]) else {
+            return Err(why_not(header.tables, text.units(), MAX_SEPTETS - start));
+        };
+        (self.length, self.header_octets) = ((start + count) as u8, header_octets as u8);
+        let octets = self.octets.grow(octets_in(start + count));
+        packing::pack(&septets, octets);
+        // The septets left zero make room for the header and its fill bits.
+        if header_octets > 0 {
+            octets[..header_octets].copy_from_slice(&header.encode());
+        }
+        Ok(())
+    }
+
+    /// The same for [`UserData::ucs2`].
+    #[inline]
+    pub(in crate::pdu) fn fill_ucs2(
+        &mut self,
+        header: &Header,
+        text: &Text,
+    ) -> Result<(), EncodeError> {
+        let octets = self.fill_header(Dcs::UCS2, header, text.len() * 2)?;
+        for (pair, unit) in octets.chunks_exact_mut(2).zip(text.units()) {
+            pair.copy_from_slice(&unit.to_be_bytes());
+        }
+        Ok(())
+    }
+
+    /// Puts the header in, and lends the `count` octets after it.
+    #[inline]
+    fn fill_header(
+        &mut self,
+        dcs: Dcs,
+        header: &Header,
+        count: usize,
+    ) -> Result<&mut [u8], EncodeError> {
+        let header_octets = header.octets();
+        EncodeError::check_part(count, MAX_OCTETS - header_octets, "octets")?;
+        (self.dcs, self.header_octets) = (dcs, header_octets as u8);
+        self.length = (header_octets + count) as u8;
+        if header_octets > 0 {
+            self.octets.append(&header.encode());
+        }
+        Ok(self.octets.grow(count))
     }
 
     /// The same under another coding scheme, unless that names another alphabet.
@@ -132,19 +175,9 @@ impl UserData {
     }
 
     #[inline]
-    pub(super) fn empty(dcs: Dcs, length: usize, header_octets: usize) -> UserData {
+    pub(super) const fn empty(dcs: Dcs, length: usize, header_octets: usize) -> UserData {
         let (length, header_octets) = (length as u8, header_octets as u8);
         UserData { dcs, length, header_octets, octets: Buffer::new() }
-    }
-
-    /// Holds the header, and is to be given `count` more octets.
-    #[inline]
-    fn headed(dcs: Dcs, header: &Header, count: usize) -> Result<UserData, EncodeError> {
-        let head = header.encode();
-        EncodeError::check_part(count, MAX_OCTETS - head.len(), "octets")?;
-        let mut data = UserData::empty(dcs, head.len() + count, head.len());
-        data.octets.append(&head);
-        Ok(data)
     }
 
     fn after_header(&self) -> &[u8] {
