@@ -14,7 +14,7 @@ use crate::pdu::{
 const EXAMPLES: &str = "\
 Examples:
   smsctl encode +15555550100 'Hello, world'
-  smsctl encode --languages turkish +15555550100 'Günaydın' | smsctl decode --no-smsc";
+  smsctl encode --language turkish +15555550100 'Günaydın' | smsctl decode --no-smsc";
 
 /// Print the PDUs that would send a text: one a line, in hex, with no SMSC field
 #[derive(clap::Args)]
@@ -35,7 +35,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "N")]
     port: Option<u16>,
     /// National tables that may be used (3gpp), by name or number, such as turkish,spanish
-    #[arg(long, value_name = "LANGUAGE", value_delimiter = ',')]
+    #[arg(long = "language", value_name = "NAME", value_delimiter = ',')]
     languages: Vec<Language>,
     /// How long the service centre should keep trying (3gpp)
     #[arg(long, value_name = "MINUTES", value_parser = clap::value_parser!(u32).range(5..=635_040))]
@@ -65,14 +65,10 @@ fn encode(to: &Number, args: &Args) -> Result<Vec<Vec<u8>>, EncodeError> {
             (Content::Text(&parts), parts.len())
         }
     };
-    // 3GPP2 asks on the last part alone.
-    let reports: Vec<bool> = (1..=count)
-        .map(|part| args.report && (args.format == Format::Gsm || part == count))
-        .collect();
     let checksum = || args.text.bytes().fold(0u8, |sum, byte| sum.wrapping_mul(31) ^ byte);
     let options = Options {
         reference: (count > 1).then(|| args.reference.unwrap_or_else(checksum)),
-        status_reports: &reports,
+        status_reports: &vec![args.report; count],
         validity_minutes: args.validity,
         languages,
         ..Options::default()

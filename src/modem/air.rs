@@ -19,6 +19,7 @@ const GATEWAY_PORT: u16 = 9200;
 const PUSH_SEGMENT: usize = 128;
 
 /// A message from the phone, taken apart.
+#[allow(clippy::large_enum_variant)] // Only one exists at a time.
 pub(super) enum Outbound {
     Gsm(gsm::Submit),
     Cdma(cdma::Message, Box<BearerData>),

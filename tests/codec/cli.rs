@@ -77,7 +77,7 @@ fn bad_input_is_bad_usage() {
         (&["decode", "--format=3gpp", "--layout=transport", HI], "only for --format 3gpp2"),
         (&["encode", "555-CALL", "Hi"], "'C'"),
         (&["encode", "5555550100", &"a".repeat(255 * 153 + 1)], "more than 255 parts"),
-        (&["encode", "--languages=klingon", "5555550100", "Hi"], "turkish"),
+        (&["encode", "--language=klingon", "5555550100", "Hi"], "turkish"),
     ] {
         let (code, out, errors) = smsctl(args, "");
         assert_eq!((code, out.as_str()), (2, ""));
@@ -122,7 +122,7 @@ fn encode_takes_the_options_of_a_send() {
     assert_eq!(decoded["validity_seconds"], 3600);
     assert_eq!((&decoded["ports"]["dst"], &decoded["data_hex"]), (&json!(9200), &json!("4869")));
 
-    let pdu = smsctl(&["encode", "--languages=turkish", "5555550100", "Günaydın"], "").1;
+    let pdu = smsctl(&["encode", "--language=turkish", "5555550100", "Günaydın"], "").1;
     let decoded = decode_json(&["--no-smsc"], &pdu);
     assert_eq!((&decoded["encoding"], &decoded["text"]), (&json!("gsm7"), &json!("Günaydın")));
 }
