@@ -18,6 +18,7 @@ import java.util.function.Supplier;
 import rig.Device;
 import rig.Event.Broadcast;
 import rig.Event.Submit;
+import rig.Mismatch;
 import rig.phone.FakeRadio;
 
 /** Runs one scenario on stock Android and on ismsd, and compares all that it noted. */
@@ -62,7 +63,9 @@ final class Judge {
                 faults.add(describe(fact, theirs, mine));
             }
         }
-        assertTrue("ismsd differs from Android" + String.join("", faults), faults.isEmpty());
+        if (!faults.isEmpty()) {
+            throw new Mismatch("ismsd differs from Android" + String.join("", faults));
+        }
     }
 
     private static Map<String, String> run(Supplier<Device> device, Consumer<Transcript> scenario) {

@@ -65,7 +65,11 @@ final class Child {
         try (ObjectInputStream in = new ObjectInputStream(process.getInputStream())) {
             while (true) {
                 Object message = in.readObject();
-                (message instanceof Event ? events : outcomes).add(message);
+                if (message instanceof Event.Fired) {
+                    Token.FIRINGS.add(message);
+                } else {
+                    (message instanceof Event ? events : outcomes).add(message);
+                }
             }
         } catch (IOException | ClassNotFoundException e) {
             // The child has gone. If it was not meant to, the next wait says so.

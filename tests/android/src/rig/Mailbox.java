@@ -15,7 +15,8 @@ public final class Mailbox {
 
     /** Waits for the oldest item that fits, and takes it. */
     public synchronized <T> T next(Class<T> type, Predicate<T> wanted) {
-        Patience patience = new Patience();
+        Patience patience =
+                new Patience(type == Link.Outcome.class ? Patience.START : Patience.EVENT);
         while (true) {
             for (int i = 0; i < items.size(); i++) {
                 if (type.isInstance(items.get(i)) && wanted.test(type.cast(items.get(i)))) {

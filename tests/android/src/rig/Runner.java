@@ -61,7 +61,9 @@ public final class Runner extends RunListener {
     @Override
     public void testFailure(Failure failure) {
         failed = true;
-        Device.distrustAll();
+        if (!(failure.getException() instanceof Mismatch)) {
+            Device.distrustAll();
+        }
         System.out.println("FAILED " + name(failure.getDescription()));
         Arrays.stream(failure.getTrimmedTrace().split("\n"))
                 .forEach(line -> System.out.println("    " + line));
