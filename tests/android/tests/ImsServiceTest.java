@@ -1,6 +1,7 @@
 import static org.junit.Assert.assertEquals;
 
 import android.app.Activity;
+import android.os.RemoteException;
 import android.provider.Telephony.Sms.Intents;
 import android.telephony.SmsManager;
 import android.telephony.SmsMessage;
@@ -34,20 +35,21 @@ public class ImsServiceTest {
     private static void awaitFormat(Device device, String format) {
         App app = device.app(Identity.MESSAGING);
         Patience.until(
-                "IMS to take " + format,
-                () ->
-                        format.equals(
-                                app.call(
-                                        () ->
-                                                App.isms()
-                                                        .getImsSmsFormatForSubscriber(
-                                                                Device.SUB_IDS.get(0)))));
+                "IMS to take " + format, () -> format.equals(app.call(ImsServiceTest::imsFormat)));
+    }
+
+    /** In an app. */
+    private static String imsFormat() throws RemoteException {
+        int subId = Device.SUB_IDS.get(0);
+        return App.isms().isImsSmsSupportedForSubscriber(subId)
+                ? App.isms().getImsSmsFormatForSubscriber(subId)
+                : "none";
     }
 
     @After
     public void disconnect() {
         devices.forEach(device -> device.run(FakeIms::disconnect));
-        awaitFormat(ismsd, "unknown");
+        awaitFormat(ismsd, "none");
     }
 
     private static FakeIms.Send answerNext(Device device, int status, int result, int cause) {
@@ -150,7 +152,7 @@ public class ImsServiceTest {
     @Test
     public void theModemsOwnImsIsUsedWhenTheServiceGoes() {
         ismsd.run(FakeIms::disconnect);
-        awaitFormat(ismsd, "unknown");
+        awaitFormat(ismsd, "none");
         ismsd.run(phone -> phone.radio(0).setImsRegistered(true));
         awaitFormat(ismsd, SmsMessage.FORMAT_3GPP);
         App.Sending sending = app.send(Pdus.FRIEND, "hello");

@@ -1,9 +1,9 @@
 package rig.phone;
 
 import android.os.Handler;
-import android.os.RegistrantList;
 import android.telephony.SmsMessage;
 import android.util.SparseArray;
+import com.android.internal.telephony.RegistrantList;
 import com.android.internal.telephony.uicc.AdnRecord;
 import com.android.internal.telephony.uicc.AdnRecordCache;
 import com.android.internal.telephony.uicc.IccConstants;
@@ -17,6 +17,7 @@ import com.android.internal.telephony.uicc.UiccSlot;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HexFormat;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import rig.Reflect;
 
@@ -44,7 +45,8 @@ public final class FakeCard {
         UiccProfile profile =
                 holding(UiccProfile.class, "mUiccApplications", new UiccCardApplication[] {usim});
         UiccPort port = holding(UiccPort.class, "mUiccProfile", profile);
-        UiccCard card = holding(UiccCard.class, "mUiccPorts", new HashMap<>(Map.of(0, port)));
+        Map<Integer, UiccPort> ports = new LinkedHashMap<>(Map.of(0, port));
+        UiccCard card = holding(UiccCard.class, "mUiccPorts", ports);
         Reflect.set(card, "mPhoneIdToPortIdx", new HashMap<>(Map.of(0, 0)));
         setSlots(phone, holding(UiccSlot.class, "mUiccCard", card));
     }
