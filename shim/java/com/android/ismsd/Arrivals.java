@@ -50,6 +50,8 @@ final class Arrivals {
     private final CommandsInterface mCi;
     private final SMSDispatcher mStockDispatcher;
     private final Shim mShim;
+    /** Not the shim's: UiccController keeps one registrant a handler, and each SIM needs one. */
+    private final SafeHandler mMain;
     private final PowerManager.WakeLock mWakeLock;
     /** How to answer each message, and how to give it to stock Android. */
     private final Map<Long, Pair<Ack, Runnable>> mHeld = new LinkedHashMap<>();
@@ -61,6 +63,7 @@ final class Arrivals {
         mCi = mPhone.mCi;
         mStockDispatcher = stockDispatcher;
         mShim = shim;
+        mMain = new SafeHandler(mPhone.getLooper());
         mWakeLock = shim.newWakeLock("ismsd-arrival");
     }
 
@@ -72,15 +75,14 @@ final class Arrivals {
                 SmsMessage.FORMAT_3GPP, (byte[]) event.result, this::ackGsm,
                 () -> mStockDispatcher.obtainMessage(Stock.STATUS_REPORT, event).sendToTarget())));
         // On the stock dispatcher's thread and after it, for it signs up with each new card.
-        UiccController.getInstance()
-                .registerForIccChanged(mShim.main, 0, listener(e -> watchSim()));
+        UiccController.getInstance().registerForIccChanged(mMain, 0, listener(e -> watchSim()));
     }
 
     void handBack() {
         mCi.setOnNewGsmSms(stockHandler(false), InboundSmsHandler.EVENT_NEW_SMS, null);
         mCi.setOnNewCdmaSms(stockHandler(true), InboundSmsHandler.EVENT_NEW_SMS, null);
         mCi.setOnSmsStatus(mStockDispatcher, Stock.STATUS_REPORT, null);
-        mShim.main.post(this::watchSim);
+        mMain.post(this::watchSim);
         for (Pair<Ack, Runnable> held : mHeld.values()) {
             held.second.run();
             mShim.worker.postDelayed(mWakeLock::release, LINGER_MS);
