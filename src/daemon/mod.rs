@@ -103,8 +103,8 @@ impl Daemon {
             waker,
             callers: BTreeMap::new(),
             last_ticket: Ticket(0),
-            // A daemon that was killed left its log behind.
-            scrub_at: Some(clock.now() + SCRUB_DELAY),
+            // A daemon that was killed may have left a commit unsynced, and we are about to rely on it.
+            scrub_at: Some(clock.now()),
             check_space_at: Some(clock.now()),
         })
     }

@@ -98,8 +98,6 @@ pub struct Terms {
     pub languages: Languages,
     /// The carrier wants long CDMA texts in 7-bit ASCII.
     pub cdma_ascii: bool,
-    /// How the carrier wants the parts of a long text tied together.
-    pub paging: Paging,
 }
 
 /// Where a send stands with the premium short code rules.
@@ -126,18 +124,6 @@ pub enum Record {
     Insert,
     /// The outcome, in the row with this URI.
     Update(String),
-}
-
-/// How the parts of a long text are tied together.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Paging {
-    /// By a concatenation header.
-    #[default]
-    Header,
-    /// For a carrier without EMS, by `1/3 ` before each of up to nine parts.
-    Prefix,
-    /// Likewise, by ` 1/3` after each.
-    Suffix,
 }
 
 /// The way that a message goes.

@@ -2,7 +2,7 @@
 
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSql, ToSqlOutput, ValueRef};
 
-use crate::dispatch::{Content, Paging, Phase, Premium, Question, Record};
+use crate::dispatch::{Content, Phase, Premium, Question, Record};
 use crate::ids::{MessageId, ReceivedId, Slot, SubscriptionId, Uid};
 use crate::pdu::{Format, Number, Text};
 use crate::time::Time;
@@ -44,7 +44,6 @@ macro_rules! word_column {
 
 integer_columns!(MessageId, ReceivedId, Slot, SubscriptionId, Time, Uid);
 word_column!(Format { "3gpp" = Gsm, "3gpp2" = Cdma });
-word_column!(Paging { "header" = Header, "prefix" = Prefix, "suffix" = Suffix });
 word_column!(Premium {
     "clear" = Clear,
     "possible" = AskPossible,

@@ -86,11 +86,11 @@ impl Store {
         }
     }
 
-    /// Empties SQLite's log, which keeps old copies of rows that have been deleted.
+    /// Syncs and empties SQLite's log, which keeps old copies of rows that have been deleted.
     pub fn scrub(&mut self) {
         let Some(db) = &self.db else { return };
-        if let Err(cause) = db.pragma_update(None, "wal_checkpoint", "TRUNCATE") {
-            log::warn!("{}", Error::sqlite(&self.path)(cause));
+        if let Err(error) = database::renew_log(db, &self.path, MIGRATIONS.len()) {
+            log::warn!("{error}");
         }
     }
 

@@ -76,7 +76,6 @@ fn message(row: &Row<'_>) -> Result<(MessageId, Accepted)> {
             record: row.get("record")?,
             languages: Languages::from_bits(row.get("languages")?),
             cdma_ascii: row.get("cdma_ascii")?,
-            paging: row.get("paging")?,
         },
     };
     let accepted = Accepted {

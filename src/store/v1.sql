@@ -29,8 +29,7 @@ CREATE TABLE outgoing (
     carrier_service INTEGER NOT NULL,
     record TEXT,                -- null for none, empty for a new row, or a row's URI
     languages INTEGER NOT NULL,
-    cdma_ascii INTEGER NOT NULL,
-    paging TEXT NOT NULL
+    cdma_ascii INTEGER NOT NULL
 );
 
 -- Those of their parts that have been tried.

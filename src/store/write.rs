@@ -83,7 +83,7 @@ fn put_message(db: &Connection, accepted: &Accepted) -> rusqlite::Result<()> {
     run(
         db,
         "REPLACE INTO outgoing VALUES
-            (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         params![
             message.id,
             accepted.at,
@@ -113,7 +113,6 @@ fn put_message(db: &Connection, accepted: &Accepted) -> rusqlite::Result<()> {
             terms.record,
             terms.languages.bits(),
             terms.cdma_ascii,
-            terms.paging,
         ],
     )
 }

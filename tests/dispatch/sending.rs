@@ -263,20 +263,6 @@ fn all_255_parts_are_sent() {
 }
 
 #[test]
-fn a_carrier_without_ems_gets_page_numbers_and_no_header() {
-    for (paging, expected) in [(Paging::Prefix, "2/2 b"), (Paging::Suffix, "b 2/2")] {
-        let mut phone = Phone::new();
-        let mut message = text(&["a", "b"]);
-        message.terms.paging = paging;
-        phone.send(message);
-        phone.succeed(1);
-        let last = phone.succeed(2);
-        assert_eq!(words(&last), expected);
-        assert_eq!(gsm_submit(&last).user_data.header().concat, None);
-    }
-}
-
-#[test]
 fn the_device_is_awake_only_while_a_message_is_in_flight() {
     let mut phone = Phone::new();
     assert!(!phone.awake());

@@ -38,15 +38,13 @@ fn version_1() -> Commit {
             carrier_service: true,
             record: Record::Update("content://sms/4".into()),
             languages: Languages::ALL,
-            paging: Paging::Prefix,
             premium: Premium::Never,
             ..Terms::default()
         },
         ..text(&[])
     };
     let asked = |premium| {
-        let terms =
-            Terms { premium, record: Record::Insert, paging: Paging::Suffix, ..Terms::default() };
+        let terms = Terms { premium, record: Record::Insert, ..Terms::default() };
         Outgoing { terms: Terms { emergency: true, cdma_ascii: true, ..terms }, ..text(&["text"]) }
     };
     let mut data =
@@ -241,4 +239,19 @@ fn what_is_deleted_leaves_no_trace_and_the_files_do_not_grow() {
         sizes.push(size());
     }
     assert_eq!(sizes[1], sizes[2]);
+}
+
+#[test]
+fn commits_in_a_renewed_log_outlive_a_kill_and_do_not_grow_it() {
+    let (state, copy) = (TempDir::new().unwrap(), TempDir::new().unwrap());
+    let (mut store, _) = Store::open(state.path()).unwrap();
+    store.scrub();
+    let sizes = || files(state.path()).iter().map(|(_, bytes)| bytes.len()).collect::<Vec<_>>();
+    let before = sizes();
+    store.commit(&version_1());
+    assert_eq!(sizes(), before);
+    for (path, bytes) in files(state.path()) {
+        fs::write(copy.path().join(path.file_name().unwrap()), bytes).unwrap();
+    }
+    assert_eq!(Store::open(copy.path()).unwrap().1, in_memory(&version_1()));
 }

@@ -1,11 +1,8 @@
 //! From a message to the requests that send its parts.
 
-use crate::dispatch::{Accepted, Content, Outgoing, Paging, Route};
-use crate::pdu::{self, gsm, EncodeError, Format, Submit, Text};
+use crate::dispatch::{Accepted, Content, Outgoing, Route};
+use crate::pdu::{self, gsm, EncodeError, Format, Submit};
 use crate::ril::{GsmMessage, ImsMessage, Request};
-
-/// Beyond this many parts Android uses a header even for a carrier without EMS.
-const MAX_NUMBERED_PAGES: usize = 9;
 
 /// A message's parts in one format, each lacking only its reference.
 pub(super) struct Encoded {
@@ -16,17 +13,13 @@ pub(super) struct Encoded {
 impl Encoded {
     pub fn new(accepted: &Accepted, format: Format) -> Result<Self, EncodeError> {
         let message = &accepted.message;
-        let pages = numbered_pages(message);
-        let (content, joined) = match (&message.content, &pages) {
-            (_, Some(pages)) => (pdu::Content::Text(pages), false),
-            (Content::Parts(parts), _) => (pdu::Content::Text(parts), parts.len() > 1),
-            (Content::Text(text), _) => (pdu::Content::Text(std::slice::from_ref(text)), false),
-            (Content::Data { port, bytes }, _) => {
-                (pdu::Content::Data { port: *port, bytes }, false)
-            }
+        let content = match &message.content {
+            Content::Text(text) => pdu::Content::Text(std::slice::from_ref(text)),
+            Content::Parts(parts) => pdu::Content::Text(parts),
+            Content::Data { port, bytes } => pdu::Content::Data { port: *port, bytes },
         };
         let options = pdu::Options {
-            reference: joined.then_some(accepted.concat_reference),
+            reference: (message.part_count() > 1).then_some(accepted.concat_reference),
             status_reports: &message.wants_report,
             validity_minutes: message.options.validity_minutes,
             priority: message.options.priority,
@@ -71,18 +64,4 @@ impl Encoded {
             ImsMessage::Cdma(message) => Request::CdmaSendSms { message, expect_more },
         })
     }
-}
-
-/// The parts with their page numbers, if the carrier wants those in place of a header.
-fn numbered_pages(message: &Outgoing) -> Option<Vec<Text>> {
-    let Content::Parts(parts) = &message.content else { return None };
-    let (paging, total) = (message.terms.paging, parts.len());
-    let page = |(part, number): (&Text, usize)| match paging {
-        Paging::Prefix => {
-            Text::concat(&[format!("{number}/{total} ").as_str().into(), part.clone()])
-        }
-        _ => Text::concat(&[part.clone(), format!(" {number}/{total}").as_str().into()]),
-    };
-    let numbered = paging != Paging::Header && (2..=MAX_NUMBERED_PAGES).contains(&total);
-    numbered.then(|| parts.iter().zip(1..).map(page).collect())
 }

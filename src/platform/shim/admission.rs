@@ -2,7 +2,7 @@
 
 use super::interface::{BinderIndex, Binders};
 use super::wire::{self, Admission, Body, Replayed};
-use crate::dispatch::{Content, Options, Paging, Premium, Record, Terms};
+use crate::dispatch::{Content, Options, Premium, Record, Terms};
 use crate::ids::{Sim, Slot, SubscriptionId};
 use crate::pdu::{Language, Languages, Number, Text};
 use crate::platform::Admitted;
@@ -86,8 +86,6 @@ impl Admission {
                 Languages::with_single,
             ),
             cdma_ascii: self.cdma_ascii,
-            // For a carrier without EMS, Android has already made a message of each part.
-            paging: Paging::Header,
         }
     }
 
