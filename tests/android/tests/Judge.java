@@ -19,15 +19,11 @@ import rig.Device;
 import rig.Event.Broadcast;
 import rig.Event.Submit;
 import rig.Mismatch;
-import rig.phone.FakeRadio;
 
 /** Runs one scenario on stock Android and on ismsd, and compares all that it noted. */
 final class Judge {
     /** A fact that must differ, with exactly these values. */
     record Allowed(Difference why, String fact, Object stock, Object ours) {}
-
-    /** {@link FakeRadio#SMSC}, encoded. */
-    private static final String MODEMS_SMSC = "07915155550500F0";
 
     private Judge() {}
 
@@ -79,10 +75,6 @@ final class Judge {
     private static boolean isAlwaysAllowed(String fact, String stock, String ours) {
         if (fact.matches("submit \\d+ TP-MR") && "00".equals(stock) && ours != null) {
             assertDocumented(Difference.MESSAGE_REFERENCE);
-            return true;
-        }
-        if (fact.endsWith(" SMSC") && MODEMS_SMSC.equals(stock) && "null".equals(ours)) {
-            assertDocumented(Difference.SMSC);
             return true;
         }
         return false;

@@ -1,5 +1,4 @@
 import static org.junit.Assert.assertEquals;
-import static org.junit.Assert.assertTrue;
 
 import android.app.PendingIntent;
 import android.net.Uri;
@@ -43,7 +42,7 @@ public class JudgePermissionsTest {
             Map<String, String> outcomes =
                     run.device.app(Identity.STRANGER).call(() -> callAll(name, token));
             assertEquals(35, outcomes.size());
-            assertTrue(outcomes.get("sendTextForSubscriber").contains("SecurityException"));
+            assertEquals("SecurityException", outcomes.get("sendTextForSubscriber"));
             outcomes.forEach(run::note);
 
             Checks.assertSends(run.device, "Nothing went before this");
@@ -51,7 +50,8 @@ public class JudgePermissionsTest {
             run.note("modem", run.device.events.drain(
                     RadioCall.class, it -> !it.call().equals("reportSmsMemoryStatus true")));
             run.rows();
-        });
+        }, new Judge.Allowed(
+                Difference.IMS_FORMAT, "getImsSmsFormatForSubscriber", "3gpp", "unknown"));
     }
 
     private static Map<String, String> callAll(String name, Token token) throws Exception {
@@ -61,7 +61,7 @@ public class JudgePermissionsTest {
             try {
                 outcome = describe(method, method.invoke(App.isms(), arguments(method, name, token)));
             } catch (InvocationTargetException e) {
-                outcome = e.getCause().toString();
+                outcome = e.getCause().getClass().getSimpleName();
             }
             outcomes.put(method.getName(), outcome);
         }

@@ -24,7 +24,7 @@ import rig.Token;
 /** The same sends through Android's dispatcher and ours: PDUs, result codes, extras and rows. */
 public class JudgeSendingTest {
     private static final int SUB = Device.SUB_IDS.get(0);
-    private static final String TWO_PARTS = "a".repeat(153) + "b";
+    private static final String TWO_PARTS = "a".repeat(153) + "b".repeat(20);
 
     private static App.Sending send(Transcript run, Identity app, String text) {
         return run.device.app(app).send(Pdus.FRIEND, text);

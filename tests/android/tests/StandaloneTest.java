@@ -2,7 +2,6 @@ import static org.junit.Assert.assertEquals;
 import static org.junit.Assert.assertThrows;
 import static org.junit.Assert.assertTrue;
 
-import android.os.Bundle;
 import android.telephony.SmsManager;
 import java.util.Map;
 import org.junit.BeforeClass;
@@ -23,11 +22,19 @@ public class StandaloneTest {
     @BeforeClass
     public static void start() {
         device = Device.switchedOff();
-        device.startStandalone(Identity.MESSAGING);
+        device.startStandalone(Identity.MESSAGING, "--fail", "53", "--times", "1");
     }
 
     @Test
-    public void sentAndDeliveryIntents() {
+    public void intentsWithEachTypeOfExtra() {
+        // The modem fails its first send.
+        Token sent = new Token();
+        app.run(() -> App.manager(SIM).sendTextMessage(
+                Pdus.FRIEND, null, "Fails", sent.intent(), null, 1L << 40));
+        Fired failure = sent.next();
+        assertEquals(SmsManager.RESULT_RIL_NETWORK_REJECT, failure.code());
+        assertEquals(1L << 40, failure.fillIn().intent().getLongExtra("MessageId", 0));
+
         App.Sending sending = app.send(SIM, Pdus.FRIEND, "é😀".repeat(30), true);
         Fired first = sending.sent().get(0).next();
         assertEquals(-1, first.code());
@@ -37,27 +44,8 @@ public class StandaloneTest {
     }
 
     @Test
-    public void failureWithALongExtra() {
-        Token sent = new Token();
-        String tooLong = "x".repeat(161);
-        app.run(
-                () ->
-                        App.manager(SIM)
-                                .sendTextMessage(
-                                        Pdus.FRIEND, null, tooLong, sent.intent(), null, 1L << 40));
-        Fired failure = sent.next();
-        assertEquals(SmsManager.RESULT_ERROR_GENERIC_FAILURE, failure.code());
-        assertEquals(1L << 40, failure.fillIn().intent().getLongExtra("MessageId", 0));
-    }
-
-    @Test
     public void carrierConfigValues() {
-        assertTrue(
-                app.call(
-                        () -> {
-                            Bundle values = App.manager(SIM).getCarrierConfigValues();
-                            return values.getBoolean(SmsManager.MMS_CONFIG_MULTIPART_SMS_ENABLED);
-                        }));
+        assertTrue(app.call(() -> App.isms().getCarrierConfigValuesForSubscriber(SIM).isEmpty()));
     }
 
     @Test

@@ -152,9 +152,10 @@ public final class Device {
     }
 
     /** Starts the daemon as on Linux, with the simulated modem and no phone process. */
-    public void startStandalone(Identity allowed) {
+    public void startStandalone(Identity allowed, String... modemOptions) {
         String rild = "/run/" + name + "/rild";
-        List<String> command = List.of("smsctl", "modem", "--socket", rild);
+        List<String> command =
+                Child.join(List.of("smsctl", "modem", "--socket", rild), List.of(modemOptions));
         modem = new Child("modem", Child.as(Identity.PHONE.uid, command));
         Patience.until("the modem's socket", new File(rild)::exists);
         launchDaemon("--rild", rild, "--listen", "binder:", "--allow-uid", "" + allowed.uid);

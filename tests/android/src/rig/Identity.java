@@ -7,7 +7,7 @@ import java.util.Set;
 
 /** The packages installed on the test device. */
 public enum Identity {
-    /** The phone process, which holds every permission. */
+    /** The phone process, which holds nearly every permission. */
     PHONE(1001, "com.android.phone", 35),
     /** The default SMS app, with the stock app's target SDK. */
     MESSAGING(

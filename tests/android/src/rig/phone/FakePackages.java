@@ -45,8 +45,10 @@ public final class FakePackages extends ApplicationPackageManager {
 
     int check(String permission, int uid) {
         Identity app = Identity.of(uid).orElse(Identity.STRANGER);
+        // Method 5 tests this one on the phone process, so holding it would end all confirmations.
+        boolean exemption = permission.endsWith(".SEND_SMS_NO_CONFIRMATION");
         boolean held =
-                uid == Process.myUid()
+                uid == Process.myUid() && !exemption
                         || app.permissions.contains(permission)
                         || grants.contains(app + " " + permission);
         return held ? PERMISSION_GRANTED : PERMISSION_DENIED;

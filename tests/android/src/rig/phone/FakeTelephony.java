@@ -203,6 +203,11 @@ public final class FakeTelephony {
         }
 
         @Override
+        public boolean isActiveSubId(int subId, String app, String tag) {
+            return getSubscriptionInfoInternal(subId) != null;
+        }
+
+        @Override
         public SubscriptionInfoInternal getSubscriptionInfoInternal(int subId) {
             int slot = Device.SUB_IDS.indexOf(subId);
             return slot < 0
