@@ -15,6 +15,9 @@ import rig.phone.FakeCarrierApp;
 
 /** The carrier's messaging service has the first go at each message, in both directions. */
 public class CarrierServiceTest {
+    /** Not the usual recipient, whose reports the waits left here could take. */
+    private static final String TO = "+15555550140";
+
     private static final int SUB_ID = Device.SUB_IDS.get(0);
     private static final int KEEP = CarrierMessagingService.RECEIVE_OPTIONS_DEFAULT;
 
@@ -40,7 +43,7 @@ public class CarrierServiceTest {
 
     private static List<Object> offer(Device device, int status, String text) {
         device.run(phone -> FakeCarrierApp.install(phone, status, KEEP));
-        App.Sending sending = device.app(Identity.MESSAGING).send(Pdus.FRIEND, text);
+        App.Sending sending = device.app(Identity.MESSAGING).send(TO, text);
         List<Object> seen = new ArrayList<>(List.of(nextOffer(device)));
         for (Token part : sending.sent()) {
             Event.Fired sent = part.next();
@@ -55,9 +58,10 @@ public class CarrierServiceTest {
                 phone ->
                         FakeCarrierApp.install(
                                 phone, CarrierMessagingService.SEND_STATUS_OK, KEEP));
-        App.Sending sending = app.send(Pdus.FRIEND, "hello");
+        String to = "+15555550141";
+        App.Sending sending = app.send(to, "hello");
         Checks.assertSent(sending.sent().get(0));
-        String report = Pdus.report(FakeCarrierApp.REFERENCE, Pdus.FRIEND, 0);
+        String report = Pdus.report(FakeCarrierApp.REFERENCE, to, 0);
         ismsd.receiveReport(report);
         assertEquals(report, sending.delivered().next().fillIn().extras().get("pdu"));
         assertTrue(ismsd.nextAck().success());
@@ -76,15 +80,14 @@ public class CarrierServiceTest {
                 () ->
                         App.manager(SUB_ID)
                                 .sendDataMessage(
-                                        Pdus.FRIEND,
+                                        TO,
                                         null,
                                         (short) 5499,
                                         new byte[] {1, 2},
                                         sent.intent(),
                                         null));
         assertEquals(
-                new FakeCarrierApp.Offer(List.of("5499:0102"), SUB_ID, Pdus.FRIEND, 0),
-                nextOffer(ismsd));
+                new FakeCarrierApp.Offer(List.of("5499:0102"), SUB_ID, TO, 0), nextOffer(ismsd));
         ismsd.accept(ismsd.nextSubmit(), 1);
         Checks.assertSent(sent);
     }

@@ -4,7 +4,6 @@ import static org.junit.Assert.assertThrows;
 import static org.junit.Assert.assertTrue;
 
 import android.Manifest;
-import android.app.Activity;
 import android.provider.Telephony.Sms.Intents;
 import android.telephony.SmsCbMessage;
 import org.junit.Test;
@@ -94,9 +93,7 @@ public class ForwardingTest {
         Event.Submit submit = ismsd.nextSubmit();
         assertTrue(submit.byShim());
         ismsd.accept(submit, 1);
-        assertEquals(
-                Activity.RESULT_OK,
-                ismsd.events.next(Event.Fired.class, it -> it.token() == sent.id()).code());
+        Checks.assertSent(sent);
     }
 
     @Test

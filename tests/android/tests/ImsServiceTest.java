@@ -20,7 +20,8 @@ import rig.phone.FakeIms;
 
 /** SMS through the ImsService, in both directions, with stock Android beside it. */
 public class ImsServiceTest {
-    private static final String REPORT = Pdus.report(0x2A, Pdus.FRIEND, 0);
+    private static final String TO = "+15555550142";
+    private static final String REPORT = Pdus.report(0x2A, TO, 0);
 
     private final Device ismsd = connected(Device.ismsd(), SmsMessage.FORMAT_3GPP);
     private final App app = ismsd.app(Identity.MESSAGING);
@@ -64,9 +65,9 @@ public class ImsServiceTest {
 
     @Test
     public void aTextAndItsReportGoThroughTheService() {
-        App.Sending sending = app.send(Pdus.FRIEND, "hello");
+        App.Sending sending = app.send(TO, "hello");
         FakeIms.Send send = answerNext(ismsd, ImsSmsImplBase.SEND_STATUS_OK, 0, -1);
-        assertEquals("0B915155550501F0000005E8329BFD06", send.pdu().substring(4));
+        assertEquals("0B915155550541F2000005E8329BFD06", send.pdu().substring(4));
         Event.Fired sent = sending.sent().get(0).next();
         assertEquals(Activity.RESULT_OK, sent.code());
         assertEquals(Map.of("format", "'3gpp'", "ims", "true"), sent.fillIn().extras());
@@ -85,7 +86,7 @@ public class ImsServiceTest {
     }
 
     private static List<Object> retryThenFail(Device device) {
-        App.Sending sending = device.app(Identity.MESSAGING).send(Pdus.FRIEND, "hello");
+        App.Sending sending = device.app(Identity.MESSAGING).send(TO, "hello");
         answerNext(
                 device,
                 ImsSmsImplBase.SEND_STATUS_ERROR_RETRY,
@@ -109,7 +110,7 @@ public class ImsServiceTest {
 
     @Test
     public void aFallbackGoesToTheModem() {
-        App.Sending sending = app.send(Pdus.FRIEND, "hello");
+        App.Sending sending = app.send(TO, "hello");
         answerNext(ismsd, ImsSmsImplBase.SEND_STATUS_ERROR_FALLBACK, 0, -1);
         assertEquals("sendSMS", ismsd.acceptAll(sending, 1).get(0).method());
         Event.Fired sent = sending.sent().get(0).next();
@@ -155,7 +156,7 @@ public class ImsServiceTest {
         awaitFormat(ismsd, "none");
         ismsd.run(phone -> phone.radio(0).setImsRegistered(true));
         awaitFormat(ismsd, SmsMessage.FORMAT_3GPP);
-        App.Sending sending = app.send(Pdus.FRIEND, "hello");
+        App.Sending sending = app.send(TO, "hello");
         assertEquals("sendImsGsmSms", ismsd.acceptAll(sending, 1).get(0).method());
         assertEquals("false", sending.sent().get(0).next().fillIn().extras().get("ims"));
         ismsd.run(phone -> phone.radio(0).setImsRegistered(false));
