@@ -1,3 +1,4 @@
+import static org.junit.Assert.assertEquals;
 import static org.junit.Assert.assertFalse;
 import static org.junit.Assert.assertTrue;
 
@@ -42,12 +43,15 @@ public class FailSafeTest {
     public void daemonStaysDead() {
         Device device = Device.ismsd();
         device.run(phone -> System.setProperty(PhoneProcess.GRACE_MS, "3000"));
+        App.Sending lost = device.app(Identity.MESSAGING).send(Pdus.FRIEND, "With the modem");
+        device.nextSubmit();
         device.killDaemon();
         Patience.until("the phone to stand in", device::isServedByPhone);
         // Neither of these may be lost in the hand-back.
         device.receive(Pdus.text("Held"));
         App.Sending sending = device.app(Identity.MESSAGING).send(Pdus.FRIEND, "Waited");
 
+        assertEquals("true", lost.sent().get(0).next().fillIn().extras().get("outcomeUnknown"));
         assertFalse(device.acceptAll(sending, 5).get(0).byShim());
         Checks.assertSent(sending.sent().get(0));
         Checks.assertAcknowledged(device);
