@@ -165,8 +165,8 @@ final class Shim {
     private void onDaemonDied() {
         mBooted.block();
         mAttached = false;
-        // Until there is an isms again, apps get an exception. What they send here waits.
-        publish(StockCalls.controller());
+        // First of all, for SmsManager throws while there is no isms.
+        attempt(() -> publish(StockCalls.controller()));
         boolean soon = SystemClock.elapsedRealtime() - mAttachedAt < SHORT_LIFE_MS;
         mShortLives = soon ? mShortLives + 1 : 0;
         if (mShortLives == MAX_SHORT_LIVES) {
