@@ -129,7 +129,7 @@ impl Sending {
     }
 
     /// Android reads our parts, and we need no more than it does. Gives Android's parts with its PDUs.
-    fn check(&self, answer: &Value) -> (Vec<Text>, Vec<Vec<u8>>) {
+    fn check(&self, answer: &Value) -> (Vec<Text>, Vec<Option<Vec<u8>>>) {
         let ours = self.split();
         for ((part, seen), seq) in ours.iter().zip(list(&answer["readings"])).zip(1..) {
             assert_eq!(seen["text"], text_hex(part));
@@ -137,7 +137,7 @@ impl Sending {
             assert_eq!(seen["address"], self.to.as_str());
         }
         let theirs: Vec<Text> = list(&answer["parts"]).iter().map(hex_text).collect();
-        let pdus = list(&answer["pdus"]).iter().map(|pdu| bytes(pdu.as_str().unwrap()));
+        let pdus = list(&answer["pdus"]).iter().map(|pdu| pdu.as_str().map(bytes));
         assert!(ours.len() <= theirs.len() || !keeps_graphemes(&theirs));
         (theirs, pdus.collect())
     }
@@ -151,6 +151,11 @@ fn texts_in_3gpp() {
             let (parts, pdus) = case.check(answer);
             for ((part, theirs), ours) in parts.iter().zip(pdus).zip(case.compose(&parts).unwrap())
             {
+                // Android picks a part's tables afresh, and may pick some that it does not fit in.
+                let Some(theirs) = theirs else {
+                    assert_ne!(case.languages, Languages::NONE);
+                    continue;
+                };
                 assert_eq!(
                     text_hex(&text_of(payload(Format::Gsm, &theirs).body())),
                     text_hex(part)
@@ -174,6 +179,7 @@ fn texts_in_3gpp2() {
         |rng| Sending::random(rng, Format::Cdma),
         |case, answer| {
             let (mut parts, pdus) = case.check(answer);
+            let pdus: Vec<_> = pdus.into_iter().map(Option::unwrap).collect();
             // Android measures a long text as ASCII, then sends it in an alphabet that has no `.
             let first = Message::decode(&pdus[0], Layout::AndroidSubmit).unwrap();
             if first.bearer_data().unwrap().user_data.unwrap().encoding() == Encoding::Gsm7 {
@@ -217,6 +223,8 @@ fn check_deliver(deliver: &gsm::Deliver, seen: &Value) {
     assert_eq!(seen["voicemail"], json!(voicemail));
     check_header(deliver.user_data.header(), seen);
     match deliver.user_data.body() {
+        // Android takes these for byte order marks.
+        Body::Text(text) if matches!(text.units(), [0xFEFF | 0xFFFE, ..]) => {}
         Body::Text(text) => assert_eq!(seen["text"], text_hex(&text)),
         Body::Data(data) => assert_eq!(seen["data"], hex::encode(&data)),
     }
