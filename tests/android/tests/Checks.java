@@ -52,6 +52,14 @@ final class Checks {
         }
     }
 
+    /** The default app finishes with a text at last, which then goes to all, and only to them. */
+    static void assertUnstuck(Device device, String text) {
+        device.run(phone -> phone.context.finishStuck());
+        Intent intent = device.nextBroadcast().intent();
+        assertEquals(Intents.SMS_RECEIVED_ACTION, intent.getAction());
+        assertEquals(text, textOf(intent));
+    }
+
     static String textOf(Intent broadcast) {
         return Arrays.stream(Intents.getMessagesFromIntent(broadcast))
                 .map(SmsMessage::getMessageBody)

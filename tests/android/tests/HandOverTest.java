@@ -59,5 +59,6 @@ public class HandOverTest {
         assertEquals("Stuck", Checks.textOf(ismsd.nextBroadcast().intent()));
         ismsd.run(phone -> phone.context.receiversStuck = false);
         Checks.assertReceives(ismsd, "Not held up");
+        Checks.assertUnstuck(ismsd, "Stuck");
     }
 }

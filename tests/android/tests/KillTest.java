@@ -3,6 +3,7 @@ import static org.junit.Assert.assertTrue;
 
 import android.telephony.SmsManager;
 import java.util.List;
+import java.util.function.BiConsumer;
 import org.junit.Test;
 import rig.App;
 import rig.Device;
@@ -23,9 +24,10 @@ public class KillTest {
                 71,
                 () -> {
                     device.killDaemon();
-                    device.run(phone -> phone.context.receiversStuck = false);
                     device.startDaemon();
-                });
+                },
+                // The phone process is still handing it over, and does not start again.
+                Checks::assertUnstuck);
     }
 
     @Test
@@ -35,11 +37,13 @@ public class KillTest {
                 () -> {
                     device.killPhone();
                     device.startPhone(Device.Image.ISMSD);
-                });
+                },
+                Checks::assertHandedOver);
     }
 
     /** The number keeps one run's messages apart from another's. */
-    private void assertSurvives(int number, Runnable killAndRestart) {
+    private void assertSurvives(
+            int number, Runnable killAndRestart, BiConsumer<Device, String> assertFinished) {
         // A report is awaited.
         App.Sending earlier = messaging.send(Pdus.FRIEND, "Earlier");
         device.acceptAll(earlier, number);
@@ -70,7 +74,7 @@ public class KillTest {
         device.accept(third, 3);
         Checks.assertSent(sending.sent().get(2));
 
-        Checks.assertHandedOver(device, unfinished);
+        assertFinished.accept(device, unfinished);
         device.receive(Pdus.part(number, 2, 2, "after"));
         Checks.assertAcknowledged(device);
         Checks.assertHandedOver(device, "Before, after");

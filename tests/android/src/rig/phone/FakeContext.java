@@ -37,7 +37,7 @@ public final class FakeContext extends ContextWrapper {
     public final FakePackages packages = new FakePackages();
     public final FakeProviders providers;
 
-    /** While set, ordered broadcasts never finish, as with a receiver that is stuck. */
+    /** While set, ordered broadcasts do not finish, as with a receiver that is stuck. */
     public volatile boolean receiversStuck;
 
     /** An action whose ordered broadcast the system refuses. */
@@ -46,6 +46,7 @@ public final class FakeContext extends ContextWrapper {
     /** The services that can be bound, by action. */
     public final Map<String, IBinder> boundServices = new ConcurrentHashMap<>();
 
+    private final List<Runnable> stuckBroadcasts = new CopyOnWriteArrayList<>();
     private final Handler main = new Handler(Looper.getMainLooper());
     private final List<Registration> registrations = new CopyOnWriteArrayList<>();
     private final Map<Class<?>, String> serviceNames = new ConcurrentHashMap<>();
@@ -284,12 +285,23 @@ public final class FakeContext extends ContextWrapper {
             throw new IllegalStateException("refused");
         }
         // Read first: the test may change it as soon as it hears of the broadcast.
-        boolean finishes = last != null && !receiversStuck;
-        Link.report(new Event.Broadcast(Event.Parcelled.of(intent), permission, appOp, true));
-        if (finishes) {
-            Intent copy = new Intent(intent);
-            (handler == null ? main : handler).post(() -> finish(last, copy));
+        boolean stuck = receiversStuck;
+        Intent copy = new Intent(intent);
+        Runnable end = () -> (handler == null ? main : handler).post(() -> finish(last, copy));
+        if (last != null && stuck) {
+            stuckBroadcasts.add(end);
         }
+        Link.report(new Event.Broadcast(Event.Parcelled.of(intent), permission, appOp, true));
+        if (last != null && !stuck) {
+            end.run();
+        }
+    }
+
+    /** Lets the receivers that were stuck finish. */
+    public void finishStuck() {
+        receiversStuck = false;
+        stuckBroadcasts.forEach(Runnable::run);
+        stuckBroadcasts.clear();
     }
 
     private void finish(BroadcastReceiver last, Intent intent) {
