@@ -205,3 +205,15 @@ fn errors_name_the_subparameter_and_offset() {
         assert_eq!(BearerData::decode(&bytes(bearer)).unwrap_err().to_string(), error);
     }
 }
+
+#[test]
+fn a_teleservice_of_zero_is_not_a_missing_one() {
+    let zero = Message::default();
+    for layout in [Layout::Transport, Layout::RuimRecord] {
+        assert_eq!(Message::decode(&zero.encode(layout).unwrap(), layout).as_ref(), Ok(&zero));
+    }
+    assert_eq!(
+        Message::decode(&[0], Layout::Transport).unwrap_err().field,
+        "Teleservice Identifier"
+    );
+}

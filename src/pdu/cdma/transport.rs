@@ -53,6 +53,7 @@ impl Message {
     pub(super) fn read_transport(input: &mut Reader) -> Result<Message, Error> {
         let mut message = Message { kind: Kind::read(input, 1)?, ..Message::default() };
         let missing = input.error(name(TELESERVICE), Problem::Missing);
+        let mut has_teleservice = false;
         while !input.rest().is_empty() {
             let start = input.offset();
             let (id, value) = match *input.rest() {
@@ -66,10 +67,11 @@ impl Message {
                 [TELESERVICE, 0, ..] => (TELESERVICE, &input.take(name(TELESERVICE), 4)?[2..]),
                 _ => read_parameter(input, name)?,
             };
+            has_teleservice |= id == TELESERVICE;
             message.set(id, value, input).ok_or_else(|| too_short(name(id), start, value))?;
         }
-        match (message.kind, message.teleservice) {
-            (Kind::PointToPoint, Teleservice(0)) => Err(missing),
+        match message.kind {
+            Kind::PointToPoint if !has_teleservice => Err(missing),
             _ => Ok(message),
         }
     }
