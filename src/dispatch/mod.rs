@@ -18,6 +18,7 @@ mod status;
 mod task;
 mod tracker;
 
+pub use crate::pdu::Delivery;
 pub use dispatcher::Dispatcher;
 pub use event::{Answer, CarrierAnswer, Event};
 pub use io::{Input, Output, RadioFailure, Ticket};
@@ -27,5 +28,5 @@ pub use received::{Body, InboundResult, Received};
 pub use record::{Accepted, Arrival, Change, Commit, Phase, References, Saved, Seen, Stored, Wait};
 pub use result::{Refusal, ResultCode};
 pub use status::{Counters, SimStatus, Status};
-pub use task::{Delivery, Finish, Outcome, PartResult, Question, Report, Task};
+pub use task::{Finish, Outcome, PartResult, Question, Report, Task};
 pub use tracker::{Ending, SmsTracker, Stage};

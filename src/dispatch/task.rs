@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{InboundResult, Outgoing, Received, ResultCode};
 use crate::ids::{MessageId, PartId, ReceivedId, Sim};
-use crate::pdu::Format;
+use crate::pdu::{Delivery, Format};
 
 /// A job for the platform, which must take it without blocking.
 ///
@@ -111,28 +111,6 @@ pub struct Report {
     pub status: u16,
     /// What the status means. Only a pending report is followed by another.
     pub delivery: Delivery,
-}
-
-/// What a status report says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Delivery {
-    /// The part arrived.
-    Delivered,
-    /// The service centre is still trying.
-    Pending,
-    /// The service centre has given up.
-    Failed,
-}
-
-impl Delivery {
-    /// Reads a [`Report::status`] (TS 23.040 9.2.3.15, C.S0015 4.5.21).
-    pub fn of(format: Format, status: u16) -> Self {
-        match (format, status) {
-            (Format::Gsm, 0x00..=0x1F) | (Format::Cdma, 0x000..=0x0FF) => Self::Delivered,
-            (Format::Gsm, 0x20..=0x3F) | (Format::Cdma, 0x200..=0x2FF) => Self::Pending,
-            _ => Self::Failed,
-        }
-    }
 }
 
 /// Why the user is asked about a message.

@@ -6,7 +6,7 @@ use super::{Reports, OWN_NUMBER};
 use crate::pdu::cdma::{self, BearerData, Layout, MessageType, Teleservice};
 use crate::pdu::wap::{Expiry, MmsNotification, WdpPorts, WdpSegment, PUSH_PORT};
 use crate::pdu::{self, gsm, Body, Class, Concat, Content, EncodeError, Format, Header, Languages};
-use crate::pdu::{Number, Options, Outcome, Ports, Submit, Timestamp, Width};
+use crate::pdu::{Delivery, Number, Options, Ports, Submit, Timestamp, Width};
 use crate::ril::{CdmaMessage, Family, ImsMessage, Unsolicited};
 
 /// The service centre's number, as text and as the field in front of a TPDU.
@@ -95,11 +95,11 @@ impl Air {
     /// What the phone is to get for a message that it sent: the message itself if it is addressed
     /// to the phone and does not fail, then any status reports.
     pub fn carry(&mut self, sent: Outbound, reference: u16, reports: Reports) -> Vec<Unsolicited> {
-        let outcomes: &[Outcome] = match reports {
+        let outcomes: &[Delivery] = match reports {
             _ if !sent.wants_report() => &[],
-            Reports::Delivered => &[Outcome::Delivered],
-            Reports::Pending => &[Outcome::Pending, Outcome::Delivered],
-            Reports::Failed => &[Outcome::Failed],
+            Reports::Delivered => &[Delivery::Delivered],
+            Reports::Pending => &[Delivery::Pending, Delivery::Delivered],
+            Reports::Failed => &[Delivery::Failed],
             Reports::None => &[],
         };
         let to_self = Number::parse(OWN_NUMBER).is_ok_and(|own| own.matches(&sent.recipient()));
@@ -135,13 +135,13 @@ impl Air {
         &mut self,
         sent: &Outbound,
         reference: u16,
-        outcome: Outcome,
+        outcome: Delivery,
     ) -> Result<Unsolicited, EncodeError> {
         // Received, congestion, and no such recipient: TS 23.040 9.2.3.15, C.S0015 4.5.21.
         let (gsm_status, cdma_status) = match outcome {
-            Outcome::Delivered => (0x00, 0x02),
-            Outcome::Pending => (0x20, 0x84),
-            Outcome::Failed => (0x43, 0xCA),
+            Delivery::Delivered => (0x00, 0x02),
+            Delivery::Pending => (0x20, 0x84),
+            Delivery::Failed => (0x43, 0xCA),
         };
         match sent {
             Outbound::Gsm(submit) => {

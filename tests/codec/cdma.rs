@@ -3,7 +3,7 @@
 use ismsd::pdu::cdma::{Address, BearerData, CategoryProgram, CategoryResult, CauseCodes, Kind};
 use ismsd::pdu::cdma::{Layout, Message, MessageType, Received, Status, Teleservice, UserData};
 use ismsd::pdu::wap::{WdpPorts, WdpSegment};
-use ismsd::pdu::{hex, Body, Class, Format, Header, Options, Outcome, Segment, Submit, Voicemail};
+use ismsd::pdu::{hex, Body, Class, Delivery, Format, Header, Options, Segment, Submit, Voicemail};
 use ismsd::ril::CdmaMessage;
 
 use crate::support::{bytes, number, submits, text_of};
@@ -112,10 +112,10 @@ fn long_messages_take_the_carriers_alphabet_but_lose_nothing() {
 #[test]
 fn delivery_acknowledgements_give_their_outcome() {
     for (status, outcome) in [
-        ("", Outcome::Delivered),
-        ("140102", Outcome::Delivered),
-        ("140184", Outcome::Pending),
-        ("1401CA", Outcome::Failed),
+        ("", Delivery::Delivered),
+        ("140102", Delivery::Delivered),
+        ("140184", Delivery::Pending),
+        ("1401CA", Delivery::Failed),
     ] {
         let received = incoming(Teleservice::WMT, bytes(&format!("0003412340{status}")));
         let Received::DeliveryAck { message_id, status } = received else { panic!("{received:?}") };

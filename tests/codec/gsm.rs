@@ -2,7 +2,7 @@
 
 use ismsd::pdu::gsm::{self, Address, Alphabet, Dcs, Deliver, NumberType, SimRecord, SimStatus};
 use ismsd::pdu::gsm::{StatusReport, Submit, UserData, Validity};
-use ismsd::pdu::{hex, join, Body, Class, Header, Outcome, Payload, Tables, Voicemail, Width};
+use ismsd::pdu::{hex, join, Body, Class, Delivery, Header, Payload, Tables, Voicemail, Width};
 
 use crate::support::{bytes, language, text_of};
 
@@ -177,11 +177,11 @@ fn the_protocol_identifier_marks_special_messages() {
 #[test]
 fn a_status_report_outlives_a_broken_tail() {
     for (tail, outcome) in [
-        ("00", Outcome::Delivered),
-        ("20FFFFFF", Outcome::Pending),
-        ("3F07", Outcome::Pending),
-        ("460700000541", Outcome::Failed),
-        ("6080", Outcome::Failed),
+        ("00", Delivery::Delivered),
+        ("20FFFFFF", Delivery::Pending),
+        ("3F07", Delivery::Pending),
+        ("460700000541", Delivery::Failed),
+        ("6080", Delivery::Failed),
     ] {
         let report =
             StatusReport::decode(&bytes(&format!("062A{SENDER}{TIME}{TIME}{tail}"))).unwrap();

@@ -7,7 +7,7 @@ use std::time::Instant;
 use ismsd::modem::{Config, Modem, Seen, OWN_NUMBER};
 use ismsd::pdu::cdma::{self, Received};
 use ismsd::pdu::wap::{MmsNotification, Push};
-use ismsd::pdu::{compose, join, Body, Content, Format, Number, Options, Outcome, Submit};
+use ismsd::pdu::{compose, join, Body, Content, Delivery, Format, Number, Options, Submit};
 use ismsd::ril::{
     Connection, Event, Family, GsmMessage, ImsMessage, RadioError, RadioState, Reply, Request,
     Serial, SimIo, SimIoResult, SimStatus, SmsResult, Unsolicited,
@@ -364,7 +364,7 @@ fn cdma_messages_loop_back_are_reported_and_come_in() {
         assert_eq!(phone.ack(0), RadioError::NO_SMS_TO_ACK);
         phone.ask(Request::CdmaSmsAcknowledge { success: true, cause: 0 });
     }
-    assert_eq!(reports, [(700, Outcome::Pending), (700, Outcome::Delivered)]);
+    assert_eq!(reports, [(700, Delivery::Pending), (700, Delivery::Delivered)]);
     let (texts, push) = payloads.split_at(payloads.len() - 2);
     assert_eq!(
         join(texts.iter().map(Some)),

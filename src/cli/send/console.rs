@@ -76,10 +76,10 @@ impl Console {
     }
 
     pub(super) fn report(&mut self, part: Part<'_>, status: u16, delivery: Delivery) {
-        let (outcome, said) = match delivery {
-            Delivery::Delivered => ("delivered", "delivered".into()),
-            Delivery::Pending => ("pending", format!("delivery pending (status {status:#04x})")),
-            Delivery::Failed => ("failed", format!("delivery failed (status {status:#04x})")),
+        let outcome = delivery.name();
+        let said = match delivery {
+            Delivery::Delivered => outcome.into(),
+            _ => format!("delivery {outcome} (status {status:#04x})"),
         };
         self.event(part, json!({"event": "report", "status": status, "outcome": outcome}), &said);
     }

@@ -236,9 +236,7 @@ fn read_report(firing: &Firing) -> Option<(u16, Delivery)> {
         }
         Format::Cdma => {
             let message = cdma::Message::decode(pdu, cdma::Layout::AndroidPdu).ok()?;
-            let status = message.bearer_data().ok()?.delivery_status()?;
-            // MSG_STATUS_CODE is the six bits after the error class (C.S0015 4.5.21).
-            u16::from_be_bytes([status.error_class(), status.0 & 0x3F])
+            message.bearer_data().ok()?.delivery_status()?.code()
         }
     };
     Some((status, Delivery::of(format, status)))

@@ -119,7 +119,7 @@ fn classify_cdma(sim: Sim, pdu: &[u8]) -> Result<Kind, Error> {
             reference: message_id,
             recipient: message.address.text(),
             submitted: None,
-            status: u16::from_be_bytes([status.error_class(), status.0 & 0x3F]),
+            status: status.code(),
             pdu: pdu.to_vec(),
         }),
         cdma::Received::Broadcast => Kind::Broadcast { program: false },

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::bits::{BitReader, BitWriter};
 use super::{Encoding, UserData};
-use crate::pdu::Outcome;
+use crate::pdu::{Delivery, Format};
 
 /// MESSAGE_TYPE (4.5.1).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -115,12 +115,13 @@ impl Status {
     }
 
     /// What the error class means for the sender.
-    pub fn outcome(self) -> Outcome {
-        match self.error_class() {
-            0 => Outcome::Delivered,
-            2 => Outcome::Pending,
-            _ => Outcome::Failed,
-        }
+    pub fn outcome(self) -> Delivery {
+        Delivery::of(Format::Cdma, self.code())
+    }
+
+    /// The error class times 256 plus MSG_STATUS_CODE, as Android's `SmsMessage` pairs them.
+    pub fn code(self) -> u16 {
+        u16::from_be_bytes([self.error_class(), self.0 & 0x3F])
     }
 }
 

@@ -7,7 +7,7 @@ use super::time::{read_timestamp, write_timestamp};
 use super::{flag, read_first_octet, wrong_kind, UDHI};
 use super::{Address, Dcs, Pid, Tpdu, UserData};
 use crate::pdu::reader::Reader;
-use crate::pdu::{Error, Outcome, Timestamp};
+use crate::pdu::{Delivery, Error, Format, Timestamp};
 
 const SRQ: u8 = 0x20;
 
@@ -24,12 +24,8 @@ pub struct Status(pub u8);
 
 impl Status {
     /// Which of the standard's groups it is in. Reserved values count as failures.
-    pub fn outcome(self) -> Outcome {
-        match self.0 {
-            0x00..=0x1F => Outcome::Delivered,
-            0x20..=0x3F => Outcome::Pending,
-            _ => Outcome::Failed,
-        }
+    pub fn outcome(self) -> Delivery {
+        Delivery::of(Format::Gsm, self.0.into())
     }
 }
 
