@@ -77,9 +77,12 @@ fn a_text_that_the_new_format_cannot_hold_fails_with_30() {
 #[test]
 fn the_modems_ims_is_retried_and_the_last_attempt_takes_the_circuit() {
     let mut phone = on_ims(Family::Gsm, false);
+    phone.send(text(&["earlier"]));
+    phone.succeed(6);
     phone.send(text(&["a"]));
-    for retry in [false, true, true] {
-        assert!(matches!(phone.fail(RETRY), Request::ImsSendSms { retry: r, .. } if r == retry));
+    for expected in [(false, 0), (true, 7), (true, 7)] {
+        let Request::ImsSendSms { retry, reference, .. } = phone.fail(RETRY) else { panic!() };
+        assert_eq!((retry, reference), expected);
         phone.wait(2);
     }
     assert!(matches!(phone.succeed(1), Request::SendSms { .. }));

@@ -58,7 +58,9 @@ impl Encoded {
         let expect_more = !retry && (index + 1 < self.parts.len() || message.options.expect_more);
         Ok(match part {
             part if route.ims => {
-                Request::ImsSendSms { retry, reference: reference.into(), message: part }
+                // To rild this is the failed attempt's reference; the ImsService wants each one's.
+                let reference = if retry || route.ims_service { reference.into() } else { 0 };
+                Request::ImsSendSms { retry, reference, message: part }
             }
             ImsMessage::Gsm(message) => Request::SendSms { message, expect_more },
             ImsMessage::Cdma(message) => Request::CdmaSendSms { message, expect_more },
