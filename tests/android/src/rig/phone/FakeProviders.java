@@ -32,6 +32,8 @@ public final class FakeProviders extends ContentResolver {
 
     FakeProviders(Context context) {
         super(context);
+        // On a JVM, LruCache fails when it must evict. So ids are bound, to keep statements few.
+        database.setMaxSqlCacheSize(SQLiteDatabase.MAX_SQL_CACHE_SIZE);
         database.execSQL(
                 "CREATE TABLE sms (_id INTEGER PRIMARY KEY, type INTEGER, sub_id INTEGER,"
                         + " address, body, date, seen, read, creator, status DEFAULT -1,"
@@ -98,14 +100,19 @@ public final class FakeProviders extends ContentResolver {
         }
 
         String where() {
-            String id = uri.getLastPathSegment();
             return DatabaseUtils.concatenateWhere(
-                    id != null && id.matches("\\d+") ? "_id = " + id : null,
-                    selection.getString(QUERY_ARG_SQL_SELECTION));
+                    id() == null ? null : "_id = ?", selection.getString(QUERY_ARG_SQL_SELECTION));
         }
 
         String[] arguments() {
-            return selection.getStringArray(QUERY_ARG_SQL_SELECTION_ARGS);
+            String[] given = selection.getStringArray(QUERY_ARG_SQL_SELECTION_ARGS);
+            String[] own = id() == null ? null : new String[] {id()};
+            return given == null ? own : DatabaseUtils.appendSelectionArgs(own, given);
+        }
+
+        private String id() {
+            String last = uri.getLastPathSegment();
+            return last != null && last.matches("\\d+") ? last : null;
         }
     }
 
