@@ -46,6 +46,7 @@ impl Tally {
 #[derive(Default)]
 struct Part {
     accepted: Option<Time>,
+    written: bool,
     submits: u32,
     retries_asked: u32,
     refused_by_modem: bool,
@@ -117,6 +118,7 @@ impl<'a> Judge<'a> {
             self.object(format!("{part} moved to {slot}"));
         }
         let state = self.parts.entry(part).or_default();
+        state.written = true;
         if state.accepted.is_some_and(|at| at + LIFETIME <= self.now) {
             self.object(format!("promise 4: {part} was sent after five minutes"));
         }
@@ -245,7 +247,7 @@ impl<'a> Judge<'a> {
                     object("promise 3: said to have failed, and was sent");
                 }
                 [(_, true)] if heard && !self.messages[&part.message].terms.carrier_service => {
-                    never_given += u32::from(state.submits == 0);
+                    never_given += u32::from(!state.written);
                 }
                 _ => {}
             }
