@@ -49,7 +49,7 @@ fn a_client_whose_callback_never_returns_holds_up_nobody_and_is_stopped() {
     let released = Mutex::new(released);
     let stuck = intent::receiver(move |_| _ = released.lock().unwrap().recv());
 
-    // Each refusal fires every intent, which soon fills the client's socket.
+    // Each refusal fires every intent, so that callbacks soon pile up.
     let mut call = SendCall::new(SubscriptionId(1), FRIEND, Payload::Parts(None));
     call.intents.sent = vec![Some(stuck); 255];
     let refusal = (0..1000).find_map(|_| client.send(&call).err()).unwrap();
@@ -83,6 +83,16 @@ fn a_flood_is_bounded_and_every_part_of_it_gets_a_result() {
     assert!(peak_memory(&phone) < before + MEMORY_ALLOWANCE);
     phone.add_modem();
     (0..2000).for_each(|_| assert_eq!(results.next().code, -1));
+}
+
+#[test]
+fn an_intent_that_is_used_again_at_once_is_fired_every_time() {
+    let (phone, results) = (Phone::start(), Results::new());
+    let (client, call) = (phone.client(), results.text("not a number", "again"));
+    for _ in 0..3000 {
+        client.send(&call).unwrap();
+        assert_eq!(results.next().code, 3);
+    }
 }
 
 #[test]

@@ -19,7 +19,7 @@ const IDLE_THREADS: usize = 2;
 pub(super) enum Lane {
     /// The platform's database.
     Disk,
-    /// A client's socket, which fills if the client stops reading.
+    /// A client, whose callback may not return.
     Client(Caller),
 }
 

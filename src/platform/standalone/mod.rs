@@ -37,7 +37,7 @@ use crate::service::lock;
 const DEFAULT_SIM: Slot = Slot(0);
 /// `SubscriptionManager.DEFAULT_SUBSCRIPTION_ID`.
 const DEFAULT_SUBSCRIPTION: SubscriptionId = SubscriptionId(i32::MAX);
-/// A client with this many callbacks waiting, beyond what its socket holds, counts as stuck.
+/// A client with this many callbacks waiting counts as stuck.
 /// It is twice what one app can have queued.
 const STUCK_BACKLOG: usize = 4096;
 

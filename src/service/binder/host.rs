@@ -151,7 +151,10 @@ pub(super) fn call<I: Interface, T>(
 }
 
 pub(super) fn notify<I: Interface>(target: &Handle, code: u32, data: &Parcel) -> Result<()> {
-    transact::<I>(target, code, data, rsbinder::FLAG_ONEWAY).map(drop)
+    // On a socket one-way calls are numbered, afresh for each proxy. If a client passes a binder
+    // again just as we drop it, its count runs ahead of ours and it discards our calls unseen.
+    let flags = if target.as_any().is::<RpcProxy>() { 0 } else { rsbinder::FLAG_ONEWAY };
+    transact::<I>(target, code, data, flags).map(drop)
 }
 
 pub(super) fn dump(target: &Handle, out: OwnedFd, args: &[&str]) -> Result<()> {

@@ -108,7 +108,7 @@ impl Binder {
 
     /// Calls a `oneway` method.
     ///
-    /// The kernel driver never makes this wait. A socket does, while its reader is stuck.
+    /// The kernel driver never makes this wait. Over a socket it waits for the method to return.
     pub fn notify<I: Interface>(&self, code: u32, data: &Parcel) -> Result<()> {
         backend::notify::<I>(&self.0, code, data)
     }

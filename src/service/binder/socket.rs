@@ -28,7 +28,7 @@ const WIRE_VERSION: u32 = 1;
 const THREADS_PER_CLIENT: u32 = 4;
 /// Sockets that a user other than the owner may have open. Our own client uses three.
 const CONNECTIONS_PER_USER: usize = 256;
-/// How long a client may leave its callbacks unread, its socket full, before it is cut off.
+/// How long a client may take over a callback.
 const STUCK_CLIENT_TIMEOUT: Duration = Duration::from_secs(30);
 /// How long a client waits for any reply. It is above the time that a modem gets to answer.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(120);
