@@ -170,7 +170,12 @@ impl Dispatcher {
             Event::Detached => cx.attached = false,
             Event::Subscription(sim) => self.radios.get(sim.slot).sim = sim,
             Event::StorageFull(full) => self.inbound.platform_full = full,
-            Event::StorageOverride(slot, room) => self.radios.get(slot).room_override = room,
+            Event::StorageOverride(slot, room) => {
+                let radio = self.radios.get(slot);
+                radio.room_override = room;
+                // At once, as on Android: the next override may come before the next commit.
+                self.inbound.tell_room(cx, radio);
+            }
             Event::ResultFired(part) => self.outbound.result_fired(cx, part),
             Event::ReportFired(id) => self.reports.fired(cx, id),
             Event::Withdrawn(id) => self.outbound.withdraw(cx, id),

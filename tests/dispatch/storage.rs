@@ -48,6 +48,14 @@ fn the_override_can_also_say_that_there_is_room() {
 }
 
 #[test]
+fn an_override_that_is_cleared_at_once_still_reaches_the_network() {
+    let mut phone = Phone::new();
+    phone.dispatcher.handle(phone.now, Input::Platform(Event::StorageOverride(SIM_1, Some(false))));
+    phone.tell(Event::StorageOverride(SIM_1, None));
+    assert_eq!(phone.memory_reports, [false, true]);
+}
+
+#[test]
 fn a_platform_that_takes_nothing_makes_storage_full() {
     let mut phone = Phone::with_limits(|limits| limits.undelivered_parts = 2);
     phone.platform_answers = false;

@@ -166,11 +166,15 @@ impl Inbound {
             self.examine(cx, radios.get(arriving.source.sim.slot), arriving, &mut hear);
         }
         for radio in radios.iter_mut() {
-            let room = self.has_room(cx, radio) && !cx.journal.is_stale();
             self.acks.flush(cx, radio);
-            self.records.advance(cx, radio, room);
-            radio.tell_room(cx, room);
+            self.records.advance(cx, radio, self.can_store(cx, radio));
+            self.tell_room(cx, radio);
         }
+    }
+
+    /// Brings the network up to date on whether there is room.
+    pub fn tell_room(&self, cx: &mut Context, radio: &mut Radio) {
+        radio.tell_room(cx, self.can_store(cx, radio));
     }
 
     /// A commit was tried. Only now may what it held be acknowledged.
@@ -226,6 +230,10 @@ impl Inbound {
             changes.push(Change::Arrival(arrival.clone()));
             changes.extend(seen.map(Change::Seen));
         }
+    }
+
+    fn can_store(&self, cx: &Context, radio: &Radio) -> bool {
+        self.has_room(cx, radio) && !cx.journal.is_stale()
     }
 
     fn enqueue(&mut self, source: Source, pdu: Vec<u8>) {
