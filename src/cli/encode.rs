@@ -57,11 +57,12 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
 
 fn encode(to: &Number, args: &Args) -> Result<Vec<Vec<u8>>, EncodeError> {
     let languages = args.languages.iter().copied().collect();
+    let text = Text::from(args.text.as_str());
     let parts;
     let (content, count) = match args.port {
         Some(port) => (Content::Data { port, bytes: args.text.as_bytes() }, 1),
         None => {
-            parts = pdu::split(&Text::from(args.text.as_str()), args.format, languages)?;
+            parts = pdu::split(&text, args.format, languages)?;
             (Content::Text(&parts), parts.len())
         }
     };

@@ -241,7 +241,8 @@ impl Air {
 
     /// The text as another phone would submit it.
     fn parts(&mut self, format: Format, text: &str) -> Result<Vec<Submit>, EncodeError> {
-        let parts = pdu::split(&text.into(), format, Languages::NONE)?;
+        let text = text.into();
+        let parts = pdu::split(&text, format, Languages::NONE)?;
         self.last_concat_ref = self.last_concat_ref.wrapping_add((parts.len() > 1).into());
         let reference = (parts.len() > 1).then_some(self.last_concat_ref);
         let own = Number::parse(OWN_NUMBER).map_err(|_| EncodeError::NoParts)?;

@@ -91,36 +91,42 @@ struct Series<'a> {
 }
 
 impl Series<'_> {
+    /// In septets if every part fits so, else in UCS-2.
+    #[inline]
     fn for_gsm(&self) -> Result<Vec<Submit>, EncodeError> {
-        let (to, languages) = (gsm::Address::from(self.to), self.options.languages);
-        let mut submits = Vec::with_capacity(self.parts.len());
+        let to = gsm::Address::from(self.to);
         let blank = |index| self.options.gsm(index, to.clone(), gsm::UserData::EMPTY);
+        let mut submits = Vec::with_capacity(self.parts.len());
         submits.extend((0..self.parts.len()).map(blank));
-        for index in 0..self.parts.len() {
-            let (header, part) = (self.header(index), &self.parts[index]);
-            let Submit::Gsm(submit) = &mut submits[index] else { continue };
-            let header = Header { tables: best_tables(part, header, languages), ..header };
-            match submit.user_data.fill_septets(&header, part) {
-                Ok(()) => {}
-                Err(EncodeError::Unencodable { .. }) => {
-                    submits.iter_mut().zip(0..index).for_each(|(done, at)| *done = blank(at));
-                    return self.in_ucs2(submits);
-                }
-                // A part that is too long in septets is too long in UCS-2 as well.
-                Err(error) => return Err(error.in_part(index + 1)),
-            }
+        let misfit = user_data(&mut submits)
+            .zip(self.parts)
+            .enumerate()
+            .position(|(index, (data, part))| !data.fill_septets(&self.septet_header(index), part));
+        let Some(misfit) = misfit else { return Ok(submits) };
+        user_data(&mut submits).take(misfit).for_each(|data| *data = gsm::UserData::EMPTY);
+        for (index, (data, part)) in user_data(&mut submits).zip(self.parts).enumerate() {
+            data.fill_ucs2(&self.header(index), part)
+                .map_err(|error| self.why_not(misfit, error.in_part(index + 1)))?;
         }
         Ok(submits)
     }
 
-    #[inline]
-    fn in_ucs2(&self, mut blanks: Vec<Submit>) -> Result<Vec<Submit>, EncodeError> {
-        for (index, (submit, part)) in blanks.iter_mut().zip(self.parts).enumerate() {
-            let Submit::Gsm(submit) = submit else { continue };
-            let filled = submit.user_data.fill_ucs2(&self.header(index), part);
-            filled.map_err(|error| error.in_part(index + 1))?;
+    /// The part at `index` did not go into septets. If that was for its length, so much is said.
+    #[cold]
+    fn why_not(&self, index: usize, in_ucs2: EncodeError) -> EncodeError {
+        match gsm::UserData::septets(&self.septet_header(index), &self.parts[index]) {
+            Err(error @ EncodeError::PartTooLong { .. }) => error.in_part(index + 1),
+            _ => in_ucs2,
         }
-        Ok(blanks)
+    }
+
+    #[inline(always)]
+    fn septet_header(&self, index: usize) -> Header {
+        let mut header = self.header(index);
+        if self.options.languages != Languages::NONE {
+            header.tables = best_tables(&self.parts[index], header, self.options.languages);
+        }
+        header
     }
 
     /// Android's choice of encoding comes first. The others serve where it would lose characters
@@ -150,22 +156,25 @@ impl Series<'_> {
 
     #[inline]
     fn header(&self, index: usize) -> Header {
-        let concat = self.options.reference.map(|reference| Concat {
-            reference: reference.into(),
-            width: Width::Eight,
-            total: self.total,
-            seq: index as u8 + 1,
-        });
-        Header { concat, ..Header::default() }
+        let mut header = Header::default();
+        if let Some(reference) = self.options.reference.map(u16::from) {
+            let (total, seq) = (self.total, index as u8 + 1);
+            header.concat = Some(Concat { reference, width: Width::Eight, total, seq });
+        }
+        header
     }
 }
 
-/// Of the tables that `part` fits in, those that Android rates cheapest; failing any, the default.
 #[inline]
+fn user_data(submits: &mut [Submit]) -> impl Iterator<Item = &mut gsm::UserData> {
+    submits.iter_mut().filter_map(|submit| match submit {
+        Submit::Gsm(submit) => Some(&mut submit.user_data),
+        Submit::Cdma(_) => None,
+    })
+}
+
+/// Of the tables that `part` fits in, those that Android rates cheapest; failing any, the default.
 fn best_tables(part: &Text, header: Header, languages: Languages) -> Tables {
-    if languages == Languages::NONE {
-        return Tables::DEFAULT;
-    }
     let rate = |tables: Tables| {
         let text = tables.measure(part.units())?;
         let with = |header| text + septets_in(Header { tables, ..header }.octets());

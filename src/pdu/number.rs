@@ -42,7 +42,7 @@ impl Number {
     #[inline]
     pub fn parse(typed: &str) -> Result<Number, NumberError> {
         let digits = typed.strip_prefix('+').unwrap_or(typed).as_bytes();
-        if (1..=MAX_DIGITS).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit) {
+        if (1..=MAX_DIGITS).contains(&digits.len()) && all_digits(digits) {
             return Ok(Number(Buffer::holding(typed.as_bytes())));
         }
         Number::tidy(typed)
@@ -126,6 +126,16 @@ fn without_exit_code(number: &str) -> &str {
     ["+", "00", "011"].iter().find_map(|code| number.strip_prefix(code)).unwrap_or(number)
 }
 
+/// Eight at a time, which spares a branch for each.
+#[inline]
+fn all_digits(keys: &[u8]) -> bool {
+    let all = |keys: &[u8; 8]| keys.iter().fold(true, |all, key| all & key.is_ascii_digit());
+    match (keys.first_chunk(), keys.last_chunk()) {
+        (Some(first), Some(last)) if keys.len() <= 16 => all(first) & all(last),
+        _ => keys.iter().all(u8::is_ascii_digit),
+    }
+}
+
 /// The key that a character stands for.
 fn dialled(character: char) -> Option<char> {
     match character {
@@ -198,6 +208,16 @@ mod tests {
         assert_eq!(Number::parse("+ ()"), Err(NumberError::Empty));
         assert_eq!(Number::parse("+1555 +1556"), Err(NumberError::MisplacedPlus));
         assert_eq!(Number::parse(&"1".repeat(21)), Err(NumberError::TooLong(21)));
+    }
+
+    #[test]
+    fn a_letter_is_found_wherever_it_stands() {
+        for length in 1..=MAX_DIGITS {
+            for at in 0..length {
+                let typed = format!("{}x{}", "1".repeat(at), "1".repeat(length - at - 1));
+                assert_eq!(Number::parse(&typed), Err(NumberError::Character('x')), "{typed}");
+            }
+        }
     }
 
     #[test]

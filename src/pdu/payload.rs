@@ -143,3 +143,11 @@ fn join_text(parts: &[Option<&Payload>]) -> Text {
 pub(super) fn utf16_units(octets: &[u8]) -> impl Iterator<Item = u16> + '_ {
     octets.chunks_exact(2).map(|pair| u16::from_be_bytes([pair[0], pair[1]]))
 }
+
+/// The reverse. Inlined, it would lose the proof that the slices are apart, and not be vectorised.
+#[inline(never)]
+pub(super) fn put_utf16_units(units: &[u16], octets: &mut [u8]) {
+    for (pair, unit) in octets.chunks_exact_mut(2).zip(units) {
+        pair.copy_from_slice(&unit.to_be_bytes());
+    }
+}

@@ -1,5 +1,7 @@
 //! Cutting a text into the fewest parts.
 
+use std::borrow::Cow;
+
 use unicode_segmentation::GraphemeCursor;
 
 use super::alphabet::packing::septets_in;
@@ -20,28 +22,28 @@ const IN_SERIES: Header = Header {
 /// Cuts `text` into the fewest parts that [`compose`](super::compose) can send.
 ///
 /// No cut falls inside an escape or a surrogate pair, nor inside a grapheme that fits in a part.
-/// Each 7-bit part may have its own tables among `languages`, which 3GPP2 does not use.
+/// Each 7-bit part may have its own tables among `languages`, which 3GPP2 does not use. A text that
+/// fits in one part is not copied.
 #[inline]
-pub fn split(text: &Text, format: Format, languages: Languages) -> Result<Vec<Text>, EncodeError> {
-    match text.len() <= MAX_OCTETS / 2 {
-        true => Ok(vec![text.clone()]),
-        false => split_long(text.units(), format, languages),
+pub fn split(
+    text: &Text,
+    format: Format,
+    languages: Languages,
+) -> Result<Cow<'_, [Text]>, EncodeError> {
+    let languages = if format == Format::Gsm { languages } else { Languages::NONE };
+    match text.len() <= MAX_OCTETS / 2 || fits_in_septets(text.units(), format, languages) {
+        true => Ok(Cow::Borrowed(std::slice::from_ref(text))),
+        false => split_long(text.units(), languages).map(Cow::Owned),
     }
 }
 
-fn split_long(
-    units: &[u16],
-    format: Format,
-    languages: Languages,
-) -> Result<Vec<Text>, EncodeError> {
-    let languages = if format == Format::Gsm { languages } else { Languages::NONE };
-    let is_one_part = units.len() <= MAX_SEPTETS
+fn fits_in_septets(units: &[u16], format: Format, languages: Languages) -> bool {
+    units.len() <= MAX_SEPTETS
         && (reach_in_septets(units, Header::default(), languages) == units.len()
-            || format == Format::Cdma && cdma::is_ascii(units));
-    if is_one_part {
-        return Ok(vec![units.into()]);
-    }
+            || format == Format::Cdma && cdma::is_ascii(units))
+}
 
+fn split_long(units: &[u16], languages: Languages) -> Result<Vec<Text>, EncodeError> {
     let room = (MAX_OCTETS - IN_SERIES.octets()) / 2;
     let in_ucs2 = || cut(units, |rest| rest.len().min(room));
     let parts = match cut(units, |rest| reach_in_septets(rest, IN_SERIES, languages)) {

@@ -113,7 +113,7 @@ impl Sending {
     }
 
     fn split(&self) -> Vec<Text> {
-        pdu::split(&self.text, self.format, self.languages).unwrap()
+        pdu::split(&self.text, self.format, self.languages).unwrap().into_owned()
     }
 
     fn compose(&self, parts: &[Text]) -> Result<Vec<Submit>, pdu::EncodeError> {

@@ -115,7 +115,7 @@ fn the_parts_joined_equal_the_text() {
         if rng.u8(..8) == 0 {
             units.insert(rng.usize(..=units.len()), rng.u16(0xD800..0xE000));
         }
-        let parts = pdu::split(&units.as_slice().into(), format, languages).unwrap();
+        let parts = pdu::split(&units.as_slice().into(), format, languages).unwrap().into_owned();
         let options = Options { languages, cdma_ascii: rng.bool(), ..Options::default() };
         let submits = submits(format, &parts, options);
         let payloads: Vec<_> = submits.iter().map(|it| payload(format, &on_air(it))).collect();
@@ -170,7 +170,8 @@ pub fn keeps_graphemes(parts: &[Text]) -> bool {
 fn graphemes_are_kept_whole() {
     for_seeds(2000, |rng| {
         let languages = random_languages(rng);
-        let parts = pdu::split(&random_text(rng, languages), random_format(rng), languages);
+        let parts =
+            pdu::split(&random_text(rng, languages), random_format(rng), languages).map(Vec::from);
         assert!(keeps_graphemes(&parts.unwrap()));
     });
 }

@@ -55,8 +55,9 @@ fn check(dissector: &str, cases: &[Case]) {
 fn parts(format: Format, mut each: impl FnMut(&pdu::Text, Submit, Option<usize>, bool)) {
     for seed in 0..150 {
         let rng = &mut Rng::with_seed(seed);
-        let parts =
-            pdu::split(&random_text(rng, Languages::NONE), format, Languages::NONE).unwrap();
+        let parts = pdu::split(&random_text(rng, Languages::NONE), format, Languages::NONE)
+            .unwrap()
+            .into_owned();
         let reports = vec![rng.bool(); parts.len()];
         let options =
             Options { status_reports: &reports, cdma_ascii: rng.bool(), ..Options::default() };

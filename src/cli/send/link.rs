@@ -62,7 +62,7 @@ impl Link {
             pdu::compose(self.format, &job.to, data, &pdu::Options::default())?;
             return Ok((Payload::Data(port.into(), Some(bytes)), 1));
         }
-        let mut parts = pdu::split(&Text::from(text), self.format, self.languages)?;
+        let mut parts = pdu::split(&Text::from(text), self.format, self.languages)?.into_owned();
         // As SmsManager does, one part goes by the method for a single text.
         Ok(match parts.len() {
             1 => (Payload::Text(parts.pop()), 1),

@@ -202,26 +202,28 @@ impl Address {
 impl From<&Number> for Address {
     #[inline]
     fn from(number: &Number) -> Address {
-        // Built backwards in one integer, so that the first digit ends up lowest.
-        let (mut type_octet, mut count, mut digits) = (UNKNOWN_ISDN, 0u8, 0u128);
-        for &key in number.keys().iter().rev() {
-            let semi_octet = match key {
-                b'0'..=b'9' => key & 0xF,
-                b'*' => 0xA,
-                b'#' => 0xB,
-                _ => {
-                    type_octet = INTERNATIONAL_ISDN;
-                    continue;
-                }
-            };
-            digits = digits << 4 | u128::from(semi_octet);
-            count += 1;
-        }
-        let filler = u128::from(count % 2 * 0xF) << (count * 4);
+        let mut joined = Buffer::<MAX_OCTETS>::new();
+        let (type_octet, keys) = match number.keys() {
+            [b'+', keys @ ..] => (INTERNATIONAL_ISDN, keys),
+            // A caller-ID prefix stands before the `+`.
+            [a, b, c, d, b'+', keys @ ..] => {
+                joined.append(&[*a, *b, *c, *d]);
+                joined.append(keys);
+                (INTERNATIONAL_ISDN, &*joined)
+            }
+            keys => (UNKNOWN_ISDN, keys),
+        };
+        // The low half of a digit is its semi-octet, and so is that of `*`.
+        let semi_octet = |key: u8| if key == b'#' { 0xB } else { key & 0xF };
         let mut octets = [0; MAX_OCTETS];
-        octets[..16].copy_from_slice(&(digits | filler).to_le_bytes());
-        let octets = Buffer::from_array(octets, count.div_ceil(2).into());
-        Address { type_octet, semi_octets: count, octets }
+        for (octet, pair) in octets.iter_mut().zip(keys.chunks_exact(2)) {
+            *octet = semi_octet(pair[0]) | semi_octet(pair[1]) << 4;
+        }
+        if let [last] = *keys.chunks_exact(2).remainder() {
+            octets[keys.len() / 2] = semi_octet(last) | 0xF0;
+        }
+        let octets = Buffer::from_array(octets, keys.len().div_ceil(2));
+        Address { type_octet, semi_octets: keys.len() as u8, octets }
     }
 }
 

@@ -4,9 +4,9 @@ use super::{Alphabet, Dcs};
 use crate::pdu::alphabet::packing::{self, octets_in, septets_in};
 use crate::pdu::buffer::Buffer;
 use crate::pdu::header::Element;
-use crate::pdu::payload::utf16_units;
+use crate::pdu::payload::{put_utf16_units, utf16_units};
 use crate::pdu::reader::Reader;
-use crate::pdu::{Body, Class, EncodeError, Error, Header, Payload, Problem, Tables, Text};
+use crate::pdu::{Body, Class, EncodeError, Error, Header, Payload, Problem, Text};
 use crate::pdu::{MAX_OCTETS, MAX_SEPTETS};
 
 /// User data as it is on the air.
@@ -36,7 +36,10 @@ impl UserData {
     /// Text in the tables that the header names.
     pub fn septets(header: &Header, text: &Text) -> Result<UserData, EncodeError> {
         let mut data = UserData::EMPTY;
-        data.fill_septets(header, text).map(|()| data)
+        match data.fill_septets(header, text) {
+            true => Ok(data),
+            false => Err(why_not(header, text.units())),
+        }
     }
 
     /// Text in UTF-16.
@@ -52,19 +55,15 @@ impl UserData {
         Ok(data)
     }
 
-    /// Makes empty user data what [`UserData::septets`] gives, or leaves it empty. It is filled
-    /// where it lies, because moving it takes longer than encoding a short text.
-    #[inline]
-    pub(in crate::pdu) fn fill_septets(
-        &mut self,
-        header: &Header,
-        text: &Text,
-    ) -> Result<(), EncodeError> {
+    /// Makes empty user data what [`UserData::septets`] gives, or says that it cannot. It is
+    /// filled where it lies, because moving it takes longer than encoding a short text.
+    #[inline(always)]
+    pub(in crate::pdu) fn fill_septets(&mut self, header: &Header, text: &Text) -> bool {
         let header_octets = header.octets();
         let start = septets_in(header_octets);
         let mut septets = [0; MAX_SEPTETS];
         let Some(count) = header.tables.encode(text.units(), &mut septets[start..]) else {
-            return Err(why_not(header.tables, text.units(), MAX_SEPTETS - start));
+            return false;
         };
         (self.length, self.header_octets) = ((start + count) as u8, header_octets as u8);
         let octets = self.octets.grow(octets_in(start + count));
@@ -73,7 +72,7 @@ impl UserData {
         if header_octets > 0 {
             octets[..header_octets].copy_from_slice(&header.encode());
         }
-        Ok(())
+        true
     }
 
     /// The same for [`UserData::ucs2`].
@@ -84,14 +83,12 @@ impl UserData {
         text: &Text,
     ) -> Result<(), EncodeError> {
         let octets = self.fill_header(Dcs::UCS2, header, text.len() * 2)?;
-        for (pair, unit) in octets.chunks_exact_mut(2).zip(text.units()) {
-            pair.copy_from_slice(&unit.to_be_bytes());
-        }
+        put_utf16_units(text.units(), octets);
         Ok(())
     }
 
     /// Puts the header in, and lends the `count` octets after it.
-    #[inline]
+    #[inline(always)]
     fn fill_header(
         &mut self,
         dcs: Dcs,
@@ -219,9 +216,10 @@ impl UserData {
     }
 }
 
-/// Why `units` did not go into `limit` septets.
-fn why_not(tables: Tables, units: &[u16], limit: usize) -> EncodeError {
-    match tables.fit(units, usize::MAX) {
+/// Why `units` did not go into septets after `header`.
+fn why_not(header: &Header, units: &[u16]) -> EncodeError {
+    let limit = MAX_SEPTETS - septets_in(header.octets());
+    match header.tables.fit(units, usize::MAX) {
         (count, _) if count < units.len() => EncodeError::unencodable("GSM 7-bit", &units[count..]),
         (_, length) => EncodeError::PartTooLong { part: 1, length, limit, unit: "septets" },
     }

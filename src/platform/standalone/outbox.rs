@@ -78,7 +78,8 @@ impl Standalone {
         let content = match call.method {
             Method::SendStoredMultipart => {
                 let format = self.handle.route(sim.slot)?.format;
-                crate::pdu::split(&text, format, self.policy.languages).map(Content::Parts)
+                let parts = crate::pdu::split(&text, format, self.policy.languages);
+                parts.map(|parts| Content::Parts(parts.into_owned()))
             }
             _ => Ok(Content::Text(text)),
         };
