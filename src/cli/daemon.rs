@@ -25,6 +25,7 @@ const EXAMPLE: &str = "\
 Example, with the simulated modem:
   smsctl modem --socket rild.sock &
   ismsd --state state --rild rild.sock &
+  until smsctl status; do sleep 0.1; done
   smsctl send +15551234567 'Hello'
 
 SIGTERM or SIGINT stops it. What is unsent or undelivered is kept for the next start.";
@@ -48,6 +49,9 @@ struct Args {
     /// What is around the daemon
     #[arg(long, value_enum, default_value_t = PlatformKind::USUAL)]
     platform: PlatformKind,
+    /// Abort if the event loop is stuck for this long, for a supervisor to start another daemon
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    watchdog: Option<Duration>,
     /// Log each step
     #[arg(short, long)]
     verbose: bool,
@@ -156,7 +160,12 @@ pub fn main() -> ExitCode {
 fn run(args: Args) -> Result<()> {
     let termination = Termination::hold()?;
     let listen = args.listen.map(Endpoint::from);
-    let config = Config { state: args.state, rild: args.rild, limits: args.limits.into() };
+    let config = Config {
+        state: args.state,
+        rild: args.rild,
+        limits: args.limits.into(),
+        watchdog: args.watchdog,
+    };
     match args.platform {
         PlatformKind::Standalone => {
             if config.rild.is_empty() {

@@ -2,6 +2,7 @@
 
 mod handle;
 mod links;
+mod watchdog;
 
 use std::collections::BTreeMap;
 use std::io;
@@ -16,6 +17,7 @@ use nix::sys::eventfd::{EfdFlags, EventFd};
 use self::handle::Command;
 pub use self::handle::{Handle, Stopped};
 use self::links::Links;
+use self::watchdog::Watchdog;
 use crate::dispatch::{
     Dispatcher, Event, InboundResult, Input, Limits, Output, RadioFailure, Refusal, Task, Ticket,
 };
@@ -42,6 +44,8 @@ pub struct Config {
     pub rild: Vec<PathBuf>,
     /// The dispatcher's limits.
     pub limits: Limits,
+    /// How long one turn of the event loop may take before the process is aborted.
+    pub watchdog: Option<Duration>,
 }
 
 /// Why the daemon could not start or go on.
@@ -54,6 +58,9 @@ pub enum Error {
     /// The system would not let the loop sleep.
     #[error("cannot wait for events: {0}")]
     Wait(io::Error),
+    /// The system would not give the watchdog its timer.
+    #[error("cannot set the watchdog: {0}")]
+    Watchdog(nix::Error),
 }
 
 /// A daemon that has its state, and is ready to run.
@@ -69,6 +76,7 @@ pub struct Daemon {
     last_ticket: Ticket,
     scrub_at: Option<Time>,
     check_space_at: Option<Time>,
+    watchdog: Option<Duration>,
 }
 
 /// A thread that waits for an answer.
@@ -106,6 +114,7 @@ impl Daemon {
             // A daemon that was killed may have left a commit unsynced, and we are about to rely on it.
             scrub_at: Some(clock.now()),
             check_space_at: Some(clock.now()),
+            watchdog: config.watchdog,
         })
     }
 
@@ -116,7 +125,9 @@ impl Daemon {
 
     /// Serves on this thread until [`Handle::stop`]. `platform` must not block.
     pub fn run(mut self, mut platform: impl FnMut(Task)) -> Result<(), Error> {
+        let mut watchdog = self.watchdog.map(Watchdog::new).transpose().map_err(Error::Watchdog)?;
         loop {
+            watchdog.iter_mut().try_for_each(Watchdog::start).map_err(Error::Watchdog)?;
             self.do_chores();
             let mut taken = 0;
             while let Some(command) = self.commands.try_iter().next() {
@@ -137,6 +148,7 @@ impl Daemon {
             self.settle(&mut platform);
             let timeout =
                 if taken == COMMANDS_PER_TURN { Some(Duration::ZERO) } else { self.timeout() };
+            watchdog.iter_mut().try_for_each(Watchdog::stop).map_err(Error::Watchdog)?;
             if self.links.wait(self.waker.as_fd(), timeout).map_err(Error::Wait)? {
                 // It only resets the counter; the commands are in the channel.
                 let _ = self.waker.read();

@@ -1,14 +1,19 @@
 //! How `ismsd` starts and stops, and the standalone platform's database.
 
 use std::fs;
+use std::io::Write;
+use std::os::fd::OwnedFd;
 use std::os::unix::fs::PermissionsExt;
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::ExitStatusExt;
 use std::process::Command;
+use std::time::Duration;
 
 use ismsd::service::binder::Parcel;
 use ismsd::service::isms::Method;
 use nix::sys::signal::Signal;
 
-use crate::support::{eventually, run, smsctl, Phone, Running, FRIEND};
+use crate::support::{eventually, run, smsctl, Phone, Process, Running, FRIEND};
 
 const VERSION_1: &[u8] = include_bytes!("../data/standalone-v1.db");
 
@@ -42,6 +47,24 @@ fn a_second_daemon_takes_neither_the_state_nor_the_socket() {
     second("--state=other", "--listen=notes").ended(1, "not a socket");
     assert_eq!(fs::read_to_string(phone.path("notes")).unwrap(), "mine");
     phone.run(&["send", FRIEND, "Hi"]).ok();
+}
+
+#[test]
+fn the_watchdog_ends_a_stuck_daemon_and_spares_an_idle_one() {
+    let mut phone = Phone::stopped(1, &["--watchdog=5"]);
+    let (log, _unread) = UnixStream::pair().unwrap();
+    let stderr = OwnedFd::from(log.try_clone().unwrap());
+    let mut daemon = Process(phone.ismsd().stderr(stderr).spawn().unwrap());
+    eventually("it answers", || (phone.run(&["status"]).code == Some(0)).then_some(()));
+    std::thread::sleep(Duration::from_secs(6));
+    phone.run(&["status"]).ok();
+
+    // With its log full, the loop sticks as it reports the modem.
+    log.set_write_timeout(Some(Duration::from_millis(10))).unwrap();
+    while (&log).write(&[0; 4096]).is_ok() {}
+    log.set_write_timeout(None).unwrap();
+    phone.add_modem();
+    assert_eq!(daemon.wait().signal(), Some(Signal::SIGABRT as i32));
 }
 
 #[test]

@@ -48,7 +48,12 @@ impl Simulation {
         let start = |path: &PathBuf| Modem::start_observed(path, modem::Config::default(), |_| {});
         let modems = rild.iter().map(start).collect::<Result<_, _>>()?;
         let endpoint = Endpoint::Socket(directory.0.join("isms"));
-        let config = Config { state: directory.0.join("state"), rild, limits: Limits::default() };
+        let config = Config {
+            state: directory.0.join("state"),
+            rild,
+            limits: Limits::default(),
+            watchdog: None,
+        };
         let server = Server::open(config, &endpoint, Policy::default())?;
         let handle = server.handle();
         let daemon = std::thread::Builder::new().spawn(move || {

@@ -62,6 +62,20 @@ public class FailSafeTest {
         assertStockCarriesSms(device);
     }
 
+    @Test
+    public void daemonKeepsDying() {
+        Device device = Device.switchedOff();
+        device.startDaemon();
+        device.startPhone(Image.ISMSD, "-D" + PhoneProcess.GRACE_MS + "=600000");
+        for (int deaths = 0; deaths < 10; deaths++) {
+            device.awaitDaemonServing();
+            device.killDaemon();
+            Patience.until("the phone to stand in", device::isServedByPhone);
+            device.startDaemon();
+        }
+        assertStockCarriesSms(device);
+    }
+
     private static void assertStaysOut(String option) {
         Device device = Device.switchedOff();
         device.startDaemon();

@@ -38,9 +38,12 @@ final class Shim {
     private static final int RETRY_MS = 100;
     private static final int RECONNECT_MS = 1000;
     private static final int ATTACH_TIMEOUT_MS = 10_000;
-    /** A daemon that dies this often in a row, each time this soon, counts as staying dead. */
+    /**
+     * A daemon that dies this often in a row, each time this soon, counts as staying dead. So does
+     * one that sticks as it starts, and is ended by its watchdog a minute later.
+     */
     private static final int MAX_SHORT_LIVES = 10;
-    private static final int SHORT_LIFE_MS = 10_000;
+    private static final int SHORT_LIFE_MS = 90_000;
 
     /** The shim's own thread. Whatever is not said to run elsewhere runs here. */
     final SafeHandler worker;
@@ -165,7 +168,7 @@ final class Shim {
     private void onDaemonDied() {
         mBooted.block();
         mAttached = false;
-        // First of all, for SmsManager throws while there is no isms.
+        // Again, in case this thread was publishing the daemon as it died.
         attempt(() -> publish(StockCalls.controller()));
         boolean soon = SystemClock.elapsedRealtime() - mAttachedAt < SHORT_LIFE_MS;
         mShortLives = soon ? mShortLives + 1 : 0;
@@ -280,6 +283,8 @@ final class Shim {
                 Results.fireReport(mContext, task);
                 break;
             case "daemon_died":
+                // Here, as the worker may be busy, and SmsManager throws while there is no isms.
+                attempt(() -> publish(StockCalls.controller()));
                 worker.postAtFrontOfQueue(this::onDaemonDied);
                 break;
             default:
