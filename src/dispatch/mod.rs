@@ -23,7 +23,7 @@ pub use dispatcher::Dispatcher;
 pub use event::{Answer, CarrierAnswer, Event};
 pub use io::{Input, Output, RadioFailure, Ticket};
 pub use limits::Limits;
-pub use outgoing::{Content, Options, Outgoing, Premium, Record, Route, Terms};
+pub use outgoing::{Content, ImsRetries, Options, Outgoing, Premium, Record, Route, Terms};
 pub use received::{Body, InboundResult, Received};
 pub use record::{Accepted, Arrival, Change, Commit, Phase, References, Saved, Seen, Stored, Wait};
 pub use result::{Refusal, ResultCode};

@@ -1,5 +1,7 @@
 //! A message as the service hands it to the dispatcher.
 
+use std::time::Duration;
+
 use crate::ids::{MessageId, PartId, Sim, Uid};
 use crate::pdu::{Format, Languages, Number, Text};
 
@@ -98,6 +100,23 @@ pub struct Terms {
     pub languages: Languages,
     /// The carrier wants long CDMA texts in 7-bit ASCII.
     pub cdma_ascii: bool,
+    /// The device's own setting in place of [`Limits::rate_parts`](super::Limits::rate_parts).
+    pub rate_parts: Option<u32>,
+    /// The same for [`Limits::rate_window`](super::Limits::rate_window).
+    pub rate_window: Option<Duration>,
+    /// The carrier's rule for the ImsService's retries, in place of the modem's.
+    pub ims_retries: Option<ImsRetries>,
+}
+
+/// How a part is repeated when the ImsService asks for that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ImsRetries {
+    /// How many retries there may be.
+    pub most: u8,
+    /// How many of them go over IMS. The modem gets the rest.
+    pub over_ims: u8,
+    /// The pause before each that goes over IMS.
+    pub pause: Duration,
 }
 
 /// Where a send stands with the premium short code rules.

@@ -4,7 +4,7 @@ use super::{Outcome, ResultCode, Route};
 use crate::pdu::Format;
 
 /// Android's budget: four attempts in all.
-const MAX_RETRIES: u8 = 3;
+pub(super) const MAX_RETRIES: u8 = 3;
 
 /// Follows one part from acceptance until its sent intent has been fired.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

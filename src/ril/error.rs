@@ -83,6 +83,7 @@ radio_errors! {
 
 impl RadioError {
     const SMS_MANAGER_BASE: i32 = 0x10000;
+    const IMS_RETRY_BASE: i32 = 0x30000;
 
     /// Whether the request succeeded.
     pub fn is_success(self) -> bool {
@@ -97,6 +98,16 @@ impl RadioError {
     /// The `SmsManager` result that the bridge passed on, if this is one.
     pub fn sms_manager_result(self) -> Option<u16> {
         u16::try_from(self.0.checked_sub(Self::SMS_MANAGER_BASE)?).ok()
+    }
+
+    /// The bridge's way to say that the ImsService asks for a retry, failing which it is `result`.
+    pub fn from_ims_retry_result(result: u16) -> Self {
+        Self(Self::IMS_RETRY_BASE + i32::from(result))
+    }
+
+    /// The result that came with the ImsService's request for a retry, if this is one.
+    pub fn ims_retry_result(self) -> Option<u16> {
+        u16::try_from(self.0.checked_sub(Self::IMS_RETRY_BASE)?).ok()
     }
 }
 

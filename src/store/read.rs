@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 use rusqlite::types::Type;
 use rusqlite::{Connection, Result, Row};
 
 use super::column::unpack_content;
 use crate::dispatch::{
-    Accepted, Arrival, Delivery, Ending, Options, Outgoing, References, Report, ResultCode, Saved,
-    Seen, SmsTracker, Stage, Terms, Wait,
+    Accepted, Arrival, Delivery, Ending, ImsRetries, Options, Outgoing, References, Report,
+    ResultCode, Saved, Seen, SmsTracker, Stage, Terms, Wait,
 };
 use crate::ids::{MessageId, PartId, ReceivedId, Sim, Slot};
 use crate::pdu::Languages;
@@ -76,6 +77,9 @@ fn message(row: &Row<'_>) -> Result<(MessageId, Accepted)> {
             record: row.get("record")?,
             languages: Languages::from_bits(row.get("languages")?),
             cdma_ascii: row.get("cdma_ascii")?,
+            rate_parts: row.get("rate_parts")?,
+            rate_window: row.get::<_, Option<u64>>("rate_window")?.map(Duration::from_millis),
+            ims_retries: ims_retries(row)?,
         },
     };
     let accepted = Accepted {
@@ -85,6 +89,12 @@ fn message(row: &Row<'_>) -> Result<(MessageId, Accepted)> {
         phase: row.get("phase")?,
     };
     Ok((accepted.message.id, accepted))
+}
+
+fn ims_retries(row: &Row<'_>) -> Result<Option<ImsRetries>> {
+    let Some(most) = row.get("ims_retries")? else { return Ok(None) };
+    let pause = Duration::from_millis(row.get("ims_retry_pause")?);
+    Ok(Some(ImsRetries { most, over_ims: row.get("ims_retries_over_ims")?, pause }))
 }
 
 fn tracker(row: &Row<'_>) -> Result<(PartId, SmsTracker)> {

@@ -29,7 +29,12 @@ CREATE TABLE outgoing (
     carrier_service INTEGER NOT NULL,
     record TEXT,                -- null for none, empty for a new row, or a row's URI
     languages INTEGER NOT NULL,
-    cdma_ascii INTEGER NOT NULL
+    cdma_ascii INTEGER NOT NULL,
+    rate_parts INTEGER,
+    rate_window INTEGER,        -- milliseconds
+    ims_retries INTEGER,        -- these three are null together
+    ims_retries_over_ims INTEGER,
+    ims_retry_pause INTEGER     -- milliseconds
 );
 
 -- Those of their parts that have been tried.

@@ -1,5 +1,7 @@
 //! Turns changes into statements.
 
+use std::time::Duration;
+
 use rusqlite::{params, Connection, Params};
 
 use super::column::pack_content;
@@ -82,8 +84,8 @@ fn put_message(db: &Connection, accepted: &Accepted) -> rusqlite::Result<()> {
     let wants_report: Vec<u8> = message.wants_report.iter().map(|&wants| wants.into()).collect();
     run(
         db,
-        "REPLACE INTO outgoing VALUES
-            (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        "REPLACE INTO outgoing VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?,
+            ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         params![
             message.id,
             accepted.at,
@@ -113,8 +115,17 @@ fn put_message(db: &Connection, accepted: &Accepted) -> rusqlite::Result<()> {
             terms.record,
             terms.languages.bits(),
             terms.cdma_ascii,
+            terms.rate_parts,
+            terms.rate_window.map(millis),
+            terms.ims_retries.map(|rule| rule.most),
+            terms.ims_retries.map(|rule| rule.over_ims),
+            terms.ims_retries.map(|rule| millis(rule.pause)),
         ],
     )
+}
+
+fn millis(duration: Duration) -> i64 {
+    duration.as_millis().try_into().unwrap_or(i64::MAX)
 }
 
 fn put_tracker(db: &Connection, part: PartId, tracker: &SmsTracker) -> rusqlite::Result<()> {

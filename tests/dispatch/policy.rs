@@ -29,6 +29,23 @@ fn premium(premium: Premium) -> Outgoing {
 }
 
 #[test]
+fn the_devices_own_rate_limit_replaces_the_daemons() {
+    let limited = |parts| {
+        let mut message = from_app(APP, parts);
+        message.terms.rate_parts = Some(40);
+        message.terms.rate_window = Some(std::time::Duration::from_secs(600));
+        message
+    };
+    let mut phone = Phone::new();
+    send_parts(&mut phone, limited(&["x"; 40]));
+    phone.wait(599);
+    let asked = phone.send(limited(&["x"]));
+    assert_eq!(questions(&mut phone), [(asked, Question::RateLimit)]);
+    phone.wait(1);
+    send_parts(&mut phone, limited(&["x"; 40]));
+}
+
+#[test]
 fn the_31st_part_in_a_minute_needs_the_users_word() {
     let mut phone = Phone::new();
     send_parts(&mut phone, from_app(APP, &["x"; 20]));

@@ -1,5 +1,7 @@
 //! GSM, CDMA or IMS; the carrier service; several SIMs.
 
+use std::time::Duration;
+
 use ismsd::dispatch::*;
 use ismsd::ids::{Sim, SubscriptionId};
 use ismsd::pdu::Format;
@@ -102,6 +104,37 @@ fn a_part_that_falls_back_stays_with_the_modem() {
     let outcomes: Vec<_> =
         phone.results().iter().map(|r| (r.outcome.code.0, r.outcome.ims)).collect();
     assert_eq!(outcomes, [(-1, true), (17, true)]);
+}
+
+#[test]
+fn the_ims_service_is_retried_by_the_carriers_rule_and_its_own_result_ends_that() {
+    let again = RadioError::from_ims_retry_result(17);
+    // The rule's two counts and pause, and whether each attempt goes over IMS.
+    let rules: [(_, &[bool]); 4] = [
+        (None, &[true; 4]),
+        (Some((0, 0, 2)), &[true]),
+        (Some((5, 9, 30)), &[true; 6]),
+        (Some((3, 1, 2)), &[true, true, false]),
+    ];
+    for (rule, attempts) in rules {
+        let (mut phone, mut message) = (on_ims(Family::Gsm, true), text(&["a"]));
+        message.terms.ims_retries = rule.map(|(most, over_ims, pause)| ImsRetries {
+            most,
+            over_ims,
+            pause: Duration::from_secs(pause),
+        });
+        phone.send(message);
+        for (attempt, &over_ims) in attempts.iter().enumerate() {
+            if attempt > 0 && over_ims {
+                phone.wait(rule.map_or(2, |(.., pause)| pause) - 1);
+                assert!(phone.requests.is_empty(), "{rule:?}");
+                phone.wait(1);
+            }
+            let request = if over_ims { phone.fail(again) } else { phone.succeed(1) };
+            assert_eq!(matches!(request, Request::ImsSendSms { .. }), over_ims, "{rule:?}");
+        }
+        assert_eq!(phone.codes(), [if attempts.contains(&false) { -1 } else { 17 }], "{rule:?}");
+    }
 }
 
 #[test]

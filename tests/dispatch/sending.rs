@@ -205,6 +205,29 @@ fn an_error_while_out_of_service_is_no_service_and_is_not_retried() {
     assert_eq!((outcome.code, outcome.error_code), (ResultCode::NO_SERVICE, None));
 }
 
+/// On result 4 Messaging would send the part again by itself.
+#[test]
+fn a_modem_that_dies_under_a_part_never_gives_no_service() {
+    type Change = fn(&mut Phone);
+    let states: [(Change, i32); 4] = [
+        (|_| {}, 100),
+        (|phone| phone.network(|network| network.in_service = false), 100),
+        (
+            |phone| phone.indicate(SIM_1, Unsolicited::RadioStateChanged(RadioState::Unavailable)),
+            100,
+        ),
+        (|phone| phone.indicate(SIM_1, Unsolicited::RadioStateChanged(RadioState::Off)), 2),
+    ];
+    for (state, code) in states {
+        let mut phone = Phone::new();
+        phone.send(text(&["a"]));
+        state(&mut phone);
+        phone.fail(RadioError::RADIO_NOT_AVAILABLE);
+        let outcome = phone.results()[0].outcome;
+        assert_eq!((outcome.code.0, outcome.unknown), (code, true));
+    }
+}
+
 #[test]
 fn a_message_waits_five_minutes_for_its_modem() {
     let mut phone = Phone::new();

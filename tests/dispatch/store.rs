@@ -4,6 +4,7 @@ use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use ismsd::dispatch::*;
 use ismsd::ids::{MessageId, PartId, ReceivedId, Sim, SubscriptionId};
@@ -39,6 +40,13 @@ fn version_1() -> Commit {
             record: Record::Update("content://sms/4".into()),
             languages: Languages::ALL,
             premium: Premium::Never,
+            rate_parts: Some(100),
+            rate_window: Some(Duration::from_secs(1800)),
+            ims_retries: Some(ImsRetries {
+                most: 5,
+                over_ims: 1,
+                pause: Duration::from_millis(250),
+            }),
             ..Terms::default()
         },
         ..text(&[])

@@ -5,7 +5,8 @@ use std::time::Duration;
 use super::job::Job;
 use crate::dispatch::context::Context;
 use crate::dispatch::radio::{Radio, Response};
-use crate::dispatch::{Ending, Outgoing, RadioFailure, ResultCode, Route, SmsTracker};
+use crate::dispatch::tracker::MAX_RETRIES;
+use crate::dispatch::{Ending, ImsRetries, Outgoing, RadioFailure, ResultCode, Route, SmsTracker};
 use crate::ids::SubscriptionId;
 use crate::ril::{RadioError, Reply, SmsResult};
 use crate::time::Time;
@@ -13,6 +14,9 @@ use crate::time::Time;
 /// A restarted phone process switches the radio off and on, and reads the SIM again. Messages that
 /// were waiting give that this long before they fail for want of service.
 const RESTART_GRACE: Duration = Duration::from_secs(60);
+
+/// The whole queue waits out a retry's pause, so a carrier's counts for no more than this.
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 
 /// What to do with a part whose turn has come.
 pub(super) enum Plan {
@@ -91,12 +95,24 @@ pub(super) fn judge(
         | Some(RadioFailure::Error(RadioError::MALFORMED_REPLY)) => {
             return Next::Finish(Ending::UNKNOWN)
         }
+        // This is how Android's RIL ends the requests of a modem that has died under them.
+        Some(RadioFailure::Error(RadioError::RADIO_NOT_AVAILABLE)) => {
+            let code = match radio.outage() {
+                Some(ResultCode::RADIO_OFF) if !route.ims => ResultCode::RADIO_OFF,
+                _ => ResultCode::RIL_RADIO_NOT_AVAILABLE,
+            };
+            return Next::Finish(Ending { code, error_code, unknown: true });
+        }
         Some(RadioFailure::Error(error)) => error,
     };
     if route.ims && matches!(error, RadioError::IMS_FALLBACK | RadioError::REQUEST_NOT_SUPPORTED) {
         tracker.fell_back = true;
         tracker.retry();
         return Next::Again(Duration::ZERO);
+    }
+    if let Some(result) = error.ims_retry_result() {
+        let ending = Ending { code: ResultCode(result.into()), error_code, unknown: false };
+        return retry_over_ims(cx, message, tracker).map_or(Next::Finish(ending), Next::Again);
     }
     let outage = radio.outage().filter(|_| !route.ims_service);
     if let Some(code) = outage.filter(|_| !radio.route().ims) {
@@ -111,4 +127,17 @@ pub(super) fn judge(
         None => ResultCode::of_radio_error(error.0, message.terms.legacy_results),
     };
     Next::Finish(Ending { code, error_code, unknown: false })
+}
+
+/// The ImsService asks for a retry: gives the pause before it, unless the carrier allows no more.
+fn retry_over_ims(cx: &Context, message: &Outgoing, tracker: &mut SmsTracker) -> Option<Duration> {
+    let usual =
+        ImsRetries { most: MAX_RETRIES, over_ims: MAX_RETRIES, pause: cx.limits.retry_delay };
+    let rule = message.terms.ims_retries.unwrap_or(usual);
+    if tracker.retries >= rule.most {
+        return None;
+    }
+    tracker.fell_back = tracker.retries >= rule.over_ims;
+    tracker.retry();
+    Some(if tracker.fell_back { Duration::ZERO } else { rule.pause.min(LONGEST_PAUSE) })
 }

@@ -73,7 +73,7 @@ impl Policy {
             Premium::Never => return Err(ResultCode::SHORT_CODE_NEVER_ALLOWED),
             Premium::AskPossible => Question::PossiblyPremium,
             Premium::AskCertain => Question::Premium,
-            Premium::Clear if terms.default_app || app.spend(cx, message.part_count()) => {
+            Premium::Clear if terms.default_app || app.spend(cx, message) => {
                 return Ok(Phase::Queued)
             }
             Premium::Clear => Question::RateLimit,
@@ -90,9 +90,12 @@ impl Policy {
 }
 
 impl App {
-    fn spend(&mut self, cx: &Context, parts: usize) -> bool {
-        self.recent.retain(|at| cx.now.since(*at) < cx.limits.rate_window);
-        let allowed = self.recent.len() + parts <= cx.limits.rate_parts;
+    fn spend(&mut self, cx: &Context, message: &Outgoing) -> bool {
+        let (terms, parts) = (&message.terms, message.part_count());
+        let window = terms.rate_window.unwrap_or(cx.limits.rate_window);
+        let most = terms.rate_parts.map_or(cx.limits.rate_parts, |parts| parts as usize);
+        self.recent.retain(|at| cx.now.since(*at) < window);
+        let allowed = self.recent.len() + parts <= most;
         if allowed {
             self.recent.resize(self.recent.len() + parts, cx.now);
         }

@@ -1,8 +1,10 @@
 //! Apps' calls as the shim replays them, and the terms that follow from what it finds.
 
+use std::time::Duration;
+
 use super::interface::{BinderIndex, Binders};
 use super::wire::{self, Admission, Body, Replayed};
-use crate::dispatch::{Content, Options, Premium, Record, Terms};
+use crate::dispatch::{Content, ImsRetries, Options, Premium, Record, Terms};
 use crate::ids::{Sim, Slot, SubscriptionId};
 use crate::pdu::{Language, Languages, Number, Text};
 use crate::platform::Admitted;
@@ -86,7 +88,19 @@ impl Admission {
                 Languages::with_single,
             ),
             cdma_ascii: self.cdma_ascii,
+            rate_parts: self.rate_parts.try_into().ok(),
+            rate_window: millis(self.rate_window_ms),
+            ims_retries: self.ims_retries(),
         }
+    }
+
+    fn ims_retries(&self) -> Option<ImsRetries> {
+        let count = |count: i32| u8::try_from(count.min(u8::MAX.into())).ok();
+        Some(ImsRetries {
+            most: count(self.ims_retries)?,
+            over_ims: count(self.ims_retries_over_ims)?,
+            pause: millis(self.ims_retry_pause_ms)?,
+        })
     }
 
     fn premium(&self) -> Premium {
@@ -101,6 +115,10 @@ impl Admission {
             _ => ask,
         }
     }
+}
+
+fn millis(count: i32) -> Option<Duration> {
+    count.try_into().ok().map(Duration::from_millis)
 }
 
 fn languages(ids: &[i32]) -> impl Iterator<Item = Language> + '_ {

@@ -176,6 +176,13 @@ pub struct Admission {
     pub(super) locking_tables: Vec<i32>,
     pub(super) single_tables: Vec<i32>,
     pub(super) cdma_ascii: bool,
+    /// From `Settings.Global`; negative if not set.
+    pub(super) rate_parts: i32,
+    pub(super) rate_window_ms: i32,
+    /// From the carrier's configuration; negative if not set.
+    pub(super) ims_retries: i32,
+    pub(super) ims_retries_over_ims: i32,
+    pub(super) ims_retry_pause_ms: i32,
 }
 
 /// What a message says: its data if it has any, else its texts.

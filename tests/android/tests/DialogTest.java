@@ -1,6 +1,7 @@
 import static org.junit.Assert.assertEquals;
 
 import android.content.DialogInterface;
+import android.provider.Settings;
 import android.telephony.SmsManager;
 import java.util.List;
 import org.junit.After;
@@ -10,6 +11,7 @@ import rig.App;
 import rig.Device;
 import rig.Event;
 import rig.Identity;
+import rig.Token;
 import rig.phone.FakeScreen;
 import rig.phone.FakeTelephony;
 
@@ -103,15 +105,21 @@ public class DialogTest {
         ismsd.awaitDaemonServing();
     }
 
+    /** As `adb shell settings put global` would. Null deletes the setting. */
+    private void setRateLimit(String parts) {
+        String property = "settings." + Settings.Global.SMS_OUTGOING_CHECK_MAX_COUNT;
+        ismsd.run(phone -> System.getProperties().compute(property, (name, before) -> parts));
+    }
+
     @Test
-    public void overTheRateLimitTheUserIsAsked() {
-        App.Sending sending = ask("+15555550100", "x".repeat(153 * (Device.RATE_PARTS + 1)));
+    public void overTheDevicesRateLimitTheUserIsAsked() {
+        setRateLimit("2");
+        App.Sending sending = ask("+15555550100", "x".repeat(153 * 3));
+        setRateLimit(null);
         press(DialogInterface.BUTTON_NEGATIVE, false);
-        sending.sent()
-                .forEach(
-                        part ->
-                                assertEquals(
-                                        SmsManager.RESULT_ERROR_LIMIT_EXCEEDED,
-                                        part.next().code()));
+        for (Token part : sending.sent()) {
+            assertEquals(SmsManager.RESULT_ERROR_LIMIT_EXCEEDED, part.next().code());
+        }
+        assertSent(app.send("+15555550100", "x".repeat(153 * 3)));
     }
 }

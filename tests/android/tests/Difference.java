@@ -3,6 +3,7 @@ enum Difference {
     MESSAGE_REFERENCE("Message reference"),
     IMS_FORMAT("IMS format"),
     PART_ORDER("Order of parts"),
+    MODEM_DEATH("Death of the modem"),
     ONE_PART_LIST("One-part list"),
     REPORT_MATCHING("Matching reports"),
     REPEATS("Repeats");

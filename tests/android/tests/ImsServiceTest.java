@@ -1,8 +1,11 @@
 import static org.junit.Assert.assertEquals;
 
 import android.app.Activity;
+import android.os.PersistableBundle;
 import android.os.RemoteException;
 import android.provider.Telephony.Sms.Intents;
+import android.telephony.CarrierConfigManager;
+import android.telephony.CarrierConfigManager.ImsSms;
 import android.telephony.SmsManager;
 import android.telephony.SmsMessage;
 import android.telephony.ims.stub.ImsSmsImplBase;
@@ -17,6 +20,7 @@ import rig.Event;
 import rig.Identity;
 import rig.Patience;
 import rig.phone.FakeIms;
+import rig.phone.FakeTelephony;
 
 /** SMS through the ImsService, in both directions, with stock Android beside it. */
 public class ImsServiceTest {
@@ -106,6 +110,60 @@ public class ImsServiceTest {
                 again.smsc(),
                 again.pdu(),
                 sent.fillIn().extras());
+    }
+
+    @Test
+    public void theCarriersRetryRuleHoldsAsOnStockAndroid() {
+        devices.add(connected(Device.stock(), SmsMessage.FORMAT_3GPP));
+        for (Device device : devices) {
+            App.Sending exhausted = retried(device, 1, 1);
+            Event.Fired failed = exhausted.sent().get(0).next();
+            assertEquals(device + "", SmsManager.RESULT_NETWORK_ERROR, failed.code());
+            assertEquals(device + "", "41", failed.fillIn().extras().get("errorCode"));
+
+            App.Sending fallen = retried(device, 3, 1);
+            assertEquals(device + "", "sendSMS", device.acceptAll(fallen, 1).get(0).method());
+            Checks.assertSent(fallen.sent().get(0));
+        }
+    }
+
+    /** Sends under a carrier's rule, and asks for a retry of each attempt that it lets IMS have. */
+    private static App.Sending retried(Device device, int most, int overIms) {
+        device.run(phone -> {
+            PersistableBundle config = phone.telephony.carrierConfig;
+            config.putInt(ImsSms.KEY_SMS_MAX_RETRY_COUNT_INT, most);
+            config.putInt(ImsSms.KEY_SMS_MAX_RETRY_OVER_IMS_COUNT_INT, overIms);
+            config.putInt(ImsSms.KEY_SMS_OVER_IMS_SEND_RETRY_DELAY_MILLIS_INT, 10);
+        });
+        App.Sending sending = device.app(Identity.MESSAGING).send(TO, "hello");
+        for (int attempt = 0; attempt <= overIms; attempt++) {
+            answerNext(device, ImsSmsImplBase.SEND_STATUS_ERROR_RETRY,
+                    SmsManager.RESULT_NETWORK_ERROR, 41);
+        }
+        return sending;
+    }
+
+    @Test
+    public void anEmergencyTextNeedsNoRegistrationAsOnStockAndroid() {
+        devices.add(Device.stock());
+        for (Device device : devices) {
+            device.run(phone -> {
+                FakeIms.disconnect(phone);
+                FakeIms.connectUnregistered(phone, SmsMessage.FORMAT_3GPP);
+                phone.phone(0).setEmergencyOnlyOnLte();
+                phone.telephony.carrierConfig.putBoolean(
+                        CarrierConfigManager.KEY_SUPPORT_EMERGENCY_SMS_OVER_IMS_BOOL, true);
+            });
+            awaitFormat(device, "none");
+            App messaging = device.app(Identity.MESSAGING);
+            assertEquals(device + "", SmsManager.RESULT_ERROR_NO_SERVICE,
+                    messaging.send(TO, "hello").sent().get(0).next().code());
+
+            App.Sending sending = messaging.send(FakeTelephony.EMERGENCY_NUMBER, "help");
+            FakeIms.Send send = answerNext(device, ImsSmsImplBase.SEND_STATUS_OK, 0, -1);
+            assertEquals(device + "", "038119F1000004E8321B0E", send.pdu().substring(4));
+            Checks.assertSent(sending.sent().get(0));
+        }
     }
 
     @Test

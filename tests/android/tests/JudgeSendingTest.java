@@ -16,6 +16,7 @@ import java.util.stream.IntStream;
 import org.junit.Test;
 import rig.App;
 import rig.Device;
+import rig.Event.Fired;
 import rig.Event.Submit;
 import rig.Identity;
 import rig.Patience;
@@ -104,6 +105,7 @@ public class JudgeSendingTest {
     public void everyModemError() {
         List<Integer> errors = IntStream.concat(IntStream.rangeClosed(1, 72), IntStream.of(501))
                 .filter(error -> error != RILConstants.SMS_SEND_FAIL_RETRY)
+                .filter(error -> error != RILConstants.RADIO_NOT_AVAILABLE)
                 .boxed()
                 .toList();
         Judge.compare(run -> {
@@ -117,6 +119,22 @@ public class JudgeSendingTest {
             }
             run.rows();
         });
+    }
+
+    @Test
+    public void modemDiesUnderAPart() {
+        Judge.compare(run -> {
+            for (int state : List.of(ServiceState.STATE_IN_SERVICE, ServiceState.STATE_OUT_OF_SERVICE)) {
+                App.Sending sending = send(run, MESSAGING, "Did it go?");
+                Submit part = run.submit();
+                run.device.run(phone -> phone.phone(0).setService(PhoneConstants.PHONE_TYPE_GSM, state));
+                run.device.answer(part, RILConstants.RADIO_NOT_AVAILABLE, 0, -1);
+                Fired sent = sending.sent().get(0).next();
+                run.note("state " + state,
+                        sent.code() + " " + sent.fillIn().extras().get("outcomeUnknown"));
+            }
+        }, new Judge.Allowed(Difference.MODEM_DEATH, "state 0", "100 null", "100 true"),
+                new Judge.Allowed(Difference.MODEM_DEATH, "state 1", "4 null", "100 true"));
     }
 
     @Test

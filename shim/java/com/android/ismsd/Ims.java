@@ -23,6 +23,7 @@ final class Ims {
     /** The bridge's own radio errors; see RadioError in src/ril. */
     private static final int FALL_BACK = 0x20000;
     private static final int RESULT_BASE = 0x10000;
+    private static final int RETRY_BASE = 0x30000;
 
     private interface Call {
         void run() throws ImsException, RemoteException;
@@ -149,7 +150,7 @@ final class Ims {
         }
         int error = switch (status) {
             case ImsSmsImplBase.SEND_STATUS_OK -> RILConstants.SUCCESS;
-            case ImsSmsImplBase.SEND_STATUS_ERROR_RETRY -> RILConstants.SMS_SEND_FAIL_RETRY;
+            case ImsSmsImplBase.SEND_STATUS_ERROR_RETRY -> RETRY_BASE + (result & 0xFFFF);
             case ImsSmsImplBase.SEND_STATUS_ERROR_FALLBACK -> FALL_BACK;
             default -> RESULT_BASE + (result & 0xFFFF);
         };

@@ -11,8 +11,9 @@ import android.net.Uri;
 import android.os.Binder;
 import android.os.PersistableBundle;
 import android.os.UserHandle;
-import android.provider.Settings;
+import android.provider.Settings.Global;
 import android.telephony.CarrierConfigManager;
+import android.telephony.CarrierConfigManager.ImsSms;
 import android.telephony.PhoneNumberUtils;
 import android.telephony.SmsManager;
 import android.telephony.TelephonyManager;
@@ -35,6 +36,7 @@ final class Send {
     /** Settings.Global.SMS_SHORT_CODE_RULE: whose country decides what is a premium code. */
     private static final int RULE_SIM = 1;
     private static final int RULE_NETWORK = 2;
+    private static final int NOT_SET = -1;
 
     final String destination;
     /** No premium check applies: the SIM toolkit and visual voicemail. */
@@ -106,7 +108,7 @@ final class Send {
         String number = PhoneNumberUtils.extractNetworkPortion(destination);
         int category = shortCodeCategory(phone, telephony, number);
         if (category >= SmsManager.SMS_CATEGORY_POSSIBLE_PREMIUM_SHORT_CODE
-                && global(context, Settings.Global.DEVICE_PROVISIONED, 0) == 0) {
+                && global(context, Global.DEVICE_PROVISIONED, 0) == 0) {
             return fail(phone, SmsManager.RESULT_ERROR_SHORT_CODE_NOT_ALLOWED, false);
         }
         boolean emergency = telephony.isEmergencyNumber(number);
@@ -115,9 +117,6 @@ final class Send {
         }
         boolean defaultApp = SmsApplication.isDefaultSmsApplicationAsUser(context, mPackage,
                 TelephonyUtils.getSubscriptionUserHandle(context, phone.getSubId()));
-        String ascii = CarrierConfigManager.KEY_ASCII_7_BIT_SUPPORT_FOR_LONG_MESSAGE_BOOL;
-        PersistableBundle carrier = context.getSystemService(CarrierConfigManager.class)
-                .getConfigForSubId(phone.getSubId(), ascii);
         String usual = TextUtils.isEmpty(mSmsc) ? radio.defaultSmsc() : null;
         List<int[]> texts = new ArrayList<>();
         if (mTexts != null) {
@@ -142,9 +141,27 @@ final class Send {
                 .put("premium_choice", phone.mSmsUsageMonitor.getPremiumSmsPermission(mPackage))
                 .put("carrier_service", CarrierOffers.serviceOf(phone) != null)
                 .put("locking_tables", GsmAlphabet.getEnabledLockingShiftTables())
-                .put("single_tables", GsmAlphabet.getEnabledSingleShiftTables())
-                .put("cdma_ascii", carrier.getBoolean(ascii));
+                .put("single_tables", GsmAlphabet.getEnabledSingleShiftTables());
+        describeRules(phone, out);
         return true;
+    }
+
+    /** What the carrier and the device's settings say about every send. */
+    private static void describeRules(Phone phone, Packet out) {
+        Context context = phone.getContext();
+        String ascii = CarrierConfigManager.KEY_ASCII_7_BIT_SUPPORT_FOR_LONG_MESSAGE_BOOL;
+        String retries = ImsSms.KEY_SMS_MAX_RETRY_COUNT_INT;
+        String overIms = ImsSms.KEY_SMS_MAX_RETRY_OVER_IMS_COUNT_INT;
+        String pause = ImsSms.KEY_SMS_OVER_IMS_SEND_RETRY_DELAY_MILLIS_INT;
+        PersistableBundle carrier = context.getSystemService(CarrierConfigManager.class)
+                .getConfigForSubId(phone.getSubId(), ascii, retries, overIms, pause);
+        out.put("cdma_ascii", carrier.getBoolean(ascii))
+                .put("ims_retries", carrier.getInt(retries, NOT_SET))
+                .put("ims_retries_over_ims", carrier.getInt(overIms, NOT_SET))
+                .put("ims_retry_pause_ms", carrier.getInt(pause, NOT_SET))
+                .put("rate_parts", global(context, Global.SMS_OUTGOING_CHECK_MAX_COUNT, NOT_SET))
+                .put("rate_window_ms",
+                        global(context, Global.SMS_OUTGOING_CHECK_INTERVAL_MS, NOT_SET));
     }
 
     /** Fires every sent intent, and returns false. */
@@ -172,7 +189,7 @@ final class Send {
         SmsUsageMonitor monitor = phone.mSmsUsageMonitor;
         String sim = TelephonyManager.getSimCountryIsoForPhone(phone.getPhoneId());
         String network = telephony.getNetworkCountryIso(phone.getPhoneId());
-        int rule = global(context, Settings.Global.SMS_SHORT_CODE_RULE, RULE_SIM);
+        int rule = global(context, Global.SMS_SHORT_CODE_RULE, RULE_SIM);
         if ((rule & RULE_SIM) != 0) {
             category = monitor.checkDestination(number, isCountry(sim) ? sim : network);
         }
@@ -188,6 +205,6 @@ final class Send {
     }
 
     private static int global(Context context, String name, int otherwise) {
-        return Settings.Global.getInt(context.getContentResolver(), name, otherwise);
+        return Global.getInt(context.getContentResolver(), name, otherwise);
     }
 }

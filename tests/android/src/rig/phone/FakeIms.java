@@ -2,6 +2,7 @@ package rig.phone;
 
 import android.os.RemoteException;
 import android.telephony.ims.ImsMmTelManager.CapabilityCallback;
+import android.telephony.ims.ImsReasonInfo;
 import android.telephony.ims.ImsRegistrationAttributes;
 import android.telephony.ims.RegistrationManager.RegistrationCallback;
 import android.telephony.ims.aidl.IImsSmsListener;
@@ -15,7 +16,7 @@ import rig.Event;
 import rig.Link;
 import rig.Reflect;
 
-/** The first SIM's ImsService, registered and able to send, behind the stock IMS dispatcher. */
+/** The first SIM's ImsService, as a rule registered and able to send, behind the stock IMS dispatcher. */
 @SuppressWarnings("deprecation")
 public final class FakeIms extends ImsManager {
     /** The service was asked to send a part, and awaits the test's answer. */
@@ -31,6 +32,7 @@ public final class FakeIms extends ImsManager {
     private static volatile IImsSmsListener listener;
 
     private String format;
+    private boolean registered;
 
     private FakeIms() {
         super(null, 0, null, null, null, null);
@@ -38,8 +40,19 @@ public final class FakeIms extends ImsManager {
 
     /** Connects as FeatureConnector does. */
     public static void connect(PhoneProcess phone, String format) throws Exception {
+        connect(phone, format, true);
+    }
+
+    /** The service is up, but the network does not know the subscriber. */
+    public static void connectUnregistered(PhoneProcess phone, String format) throws Exception {
+        connect(phone, format, false);
+    }
+
+    private static void connect(PhoneProcess phone, String format, boolean registered)
+            throws Exception {
         FakeIms manager = Reflect.blank(FakeIms.class);
         manager.format = format;
+        manager.registered = registered;
         connector(phone).connectionReady(manager, phone.phone(0).getSubId());
     }
 
@@ -71,8 +84,12 @@ public final class FakeIms extends ImsManager {
     @Override
     public void addRegistrationCallback(RegistrationCallback callback, Executor executor) {
         int lte = ImsRegistrationImplBase.REGISTRATION_TECH_LTE;
-        executor.execute(
-                () -> callback.onRegistered(new ImsRegistrationAttributes.Builder(lte).build()));
+        if (registered) {
+            executor.execute(
+                    () -> callback.onRegistered(new ImsRegistrationAttributes.Builder(lte).build()));
+        } else {
+            executor.execute(() -> callback.onUnregistered(new ImsReasonInfo()));
+        }
     }
 
     @Override

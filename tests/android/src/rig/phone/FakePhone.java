@@ -78,16 +78,30 @@ public final class FakePhone extends GsmCdmaPhone {
 
     /** Takes a PhoneConstants.PHONE_TYPE_* and a ServiceState.STATE_*, and tells the listeners. */
     public void setService(int phoneType, int state) {
+        boolean cdma = phoneType == PhoneConstants.PHONE_TYPE_CDMA;
+        setService(
+                phoneType,
+                state,
+                cdma ? TelephonyManager.NETWORK_TYPE_1xRTT : TelephonyManager.NETWORK_TYPE_UMTS);
+    }
+
+    /** The phone is camped on an LTE cell that will carry nothing but emergencies. */
+    public void setEmergencyOnlyOnLte() {
+        setService(
+                PhoneConstants.PHONE_TYPE_GSM,
+                ServiceState.STATE_EMERGENCY_ONLY,
+                TelephonyManager.NETWORK_TYPE_LTE);
+    }
+
+    private void setService(int phoneType, int state, int network) {
         ServiceState next = new ServiceState();
         next.setVoiceRegState(state);
+        next.setEmergencyOnly(state == ServiceState.STATE_EMERGENCY_ONLY);
         next.addNetworkRegistrationInfo(
                 new NetworkRegistrationInfo.Builder()
                         .setDomain(NetworkRegistrationInfo.DOMAIN_CS)
                         .setTransportType(AccessNetworkConstants.TRANSPORT_TYPE_WWAN)
-                        .setAccessNetworkTechnology(
-                                phoneType == PhoneConstants.PHONE_TYPE_CDMA
-                                        ? TelephonyManager.NETWORK_TYPE_1xRTT
-                                        : TelephonyManager.NETWORK_TYPE_UMTS)
+                        .setAccessNetworkTechnology(network)
                         .build());
         type = phoneType;
         serviceState = next;
