@@ -8,6 +8,7 @@ mod inbox;
 mod isms;
 mod policy;
 mod send;
+mod shim;
 mod sim;
 #[path = "../support/mod.rs"]
 mod support;

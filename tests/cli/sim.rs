@@ -1,10 +1,15 @@
 //! `smsctl sim`.
 
-use ismsd::pdu::hex;
+use ismsd::modem::Seen;
+use ismsd::pdu::cdma::Layout;
+use ismsd::pdu::{self, hex, Content, Format, Number, Options, Submit};
+use ismsd::ril::Request;
+use ismsd::service::binder::Parcel;
+use ismsd::service::isms::Method;
 use serde_json::json;
 
 use crate::inbox::deliver;
-use crate::support::Phone;
+use crate::support::{Phone, FRIEND};
 
 #[test]
 fn messages_are_written_listed_and_deleted() {
@@ -22,6 +27,32 @@ fn messages_are_written_listed_and_deleted() {
     phone.run(&["sim", "delete", "255"]).ended(1, &format!("has records 1 to {capacity}"));
     phone.run(&["sim", "write", "07 91"]).ended(2, "no TPDU");
     phone.run(&["sim", "write", &"00".repeat(176)]).ended(1, "too long for a record");
+}
+
+#[test]
+fn on_cdma_the_ruim_is_used() {
+    let phone = Phone::start();
+    phone.tell_modem("technology cdma");
+    phone.await_status("it is on CDMA", |status| status["sims"][0]["format"] == "3gpp2");
+    let (to, text) = (Number::parse(FRIEND).unwrap(), ["kept".into()]);
+    let parts = pdu::compose(Format::Cdma, &to, Content::Text(&text), &Options::default());
+    let [Submit::Cdma(message)] = &parts.unwrap()[..] else { panic!("not one CDMA part") };
+    // As SmsManager.copyMessageToIcc does: read, with no service centre.
+    let submit = message.encode(Layout::AndroidSubmit).unwrap();
+    let call =
+        Parcel::new().with(|call| call.i32(1).string(None).i32(1).bytes(Some(&submit)).bytes(None));
+    assert_eq!(
+        phone.client().call(Method::CopyMessageToSim, &call, |reply| reply.bool()),
+        Ok(true)
+    );
+
+    let listed = phone.run(&["sim", "list", "--json"]).ok().json();
+    let pdu = listed[0]["pdu"].as_str().unwrap();
+    let decoded = phone.run(&["decode", "--json", "--format=3gpp2", "--layout=ruim_record", pdu]);
+    assert_eq!(decoded.ok().json()[0]["text"], "kept");
+    phone.run(&["sim", "delete", "1"]).ok();
+    assert!(phone.modems[0].seen().contains(&Seen::Request(Request::CdmaDeleteSmsOnRuim(1))));
+    assert_eq!(phone.run(&["sim", "list"]).ok().out, "");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 //!
 //! Its calls are two-way, so a backlog waits here and cannot overflow the phone's binder buffer.
 
+use std::sync::atomic::Ordering;
 use std::sync::mpsc::Receiver;
 use std::sync::Weak;
 use std::thread;
@@ -19,11 +20,14 @@ const ATTEMPTS: usize = 20;
 const BETWEEN_ATTEMPTS: Duration = Duration::from_millis(250);
 
 pub(super) fn run(shim: &Weak<Shim>, tasks: Receiver<Task>) {
-    for task in tasks {
+    while let Ok(first) = tasks.recv() {
         let Some(shim) = shim.upgrade() else { return };
-        if let Some(event) = shim.carry(task) {
-            shim.handle.tell(event);
+        for task in [first].into_iter().chain(tasks.try_iter()) {
+            if let Some(event) = shim.carry(task) {
+                shim.handle.tell(event);
+            }
         }
+        shim.make_up_for_missed_tasks();
     }
 }
 
@@ -85,6 +89,14 @@ impl Shim {
         }
     }
 
+    /// Has the dispatcher give its open tasks again, if one did not reach a shim that is still there.
+    fn make_up_for_missed_tasks(&self) {
+        let peer = lock(&self.peer);
+        if self.missed.swap(false, Ordering::Relaxed) && peer.as_ref().is_some_and(|it| it.ready) {
+            self.handle.tell(Event::Attached);
+        }
+    }
+
     /// Delivers a job that has no answer of its own.
     fn announce(&self, job: &Job) -> Option<Event> {
         let _ = self.deliver(job);
@@ -106,6 +118,7 @@ impl Shim {
             }
             thread::sleep(BETWEEN_ATTEMPTS);
         }
+        self.missed.store(true, Ordering::Relaxed);
         None
     }
 }

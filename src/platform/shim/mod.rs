@@ -13,6 +13,7 @@ pub mod wire;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
+use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{self, Sender};
 use std::sync::{Arc, Mutex};
 use std::thread;
@@ -34,6 +35,8 @@ use crate::service::lock;
 pub struct Shim {
     handle: Handle,
     tasks: Sender<Task>,
+    /// The courier has given up on a task.
+    missed: AtomicBool,
     peer: Mutex<Option<Peer>>,
     ledger: Mutex<Ledger>,
     /// Messages of an earlier daemon, which the store may or may not have kept.
@@ -56,6 +59,7 @@ impl Shim {
         let shim = Arc::new(Self {
             handle,
             tasks,
+            missed: AtomicBool::new(false),
             peer: Mutex::default(),
             ledger: Mutex::default(),
             inherited: Mutex::default(),
