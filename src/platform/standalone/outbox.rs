@@ -109,7 +109,8 @@ impl Standalone {
     }
 
     pub(super) fn fire_result(&self, result: PartResult) {
-        let target = self.intent_of(result.part(), |intents| &intents.sent);
+        // Taken, as it fires once and its message may await a report for a week.
+        let target = self.intent_of(result.part(), |intents, at| intents.sent.get_mut(at)?.take());
         let on_disk = result.message.terms.record != Record::None;
         self.in_order(on_disk, move |this| {
             let uri = this.write_row(&result);
@@ -121,7 +122,7 @@ impl Standalone {
     }
 
     pub(super) fn fire_report(&self, report: Report) {
-        let target = self.intent_of(report.part, |intents| &intents.delivery);
+        let target = self.intent_of(report.part, |intents, at| intents.delivery.get(at)?.clone());
         let on_disk = target.as_ref().is_some_and(|(caller, _)| !self.policy.is_owner(*caller));
         self.in_order(on_disk, move |this| {
             if let Some((caller, intent)) = target {
@@ -146,11 +147,11 @@ impl Standalone {
     fn intent_of(
         &self,
         part: PartId,
-        kind: impl Fn(&Intents) -> &Vec<Option<Binder>>,
+        pick: impl FnOnce(&mut Intents, usize) -> Option<Binder>,
     ) -> Option<(Caller, Binder)> {
-        let held = lock(&self.held);
-        let Held { caller, intents } = held.get(&part.message)?;
-        Some((*caller, kind(intents).get(usize::from(part.index))?.clone()?))
+        let mut held = lock(&self.held);
+        let Held { caller, intents } = held.get_mut(&part.message)?;
+        Some((*caller, pick(intents, part.index.into())?))
     }
 
     /// Records a message whose last part has finished, and gives its URI.
