@@ -24,7 +24,7 @@ pub fn run() {
         row(&format!("{name}, 99th percentile"), &mut steady, 0.99);
         row(
             &format!("{name}, from idle, median"),
-            &mut sample(&mut rigs, operation, 21, REST),
+            &mut sample(&mut rigs, operation, 61, REST),
             0.5,
         );
     }

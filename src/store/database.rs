@@ -99,6 +99,8 @@ fn connect(path: &Path, migrations: &[&str]) -> Result<Connection, Error> {
 }
 
 fn configure(db: &mut Connection, version: usize, migrations: &[&str]) -> rusqlite::Result<()> {
+    // A commit writes a page for each table, and rows are small. An existing file keeps its size.
+    db.pragma_update(None, "page_size", 1024)?;
     db.pragma_update(None, "journal_mode", "WAL")?;
     db.pragma_update(None, "synchronous", "FULL")?;
     db.pragma_update(None, "secure_delete", "ON")?;
