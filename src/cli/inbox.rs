@@ -106,7 +106,8 @@ pub(super) fn describe(message: &InboxMessage) -> String {
     let mut shown = format!("{id}  {timestamp}  from {}  SIM {sim}", printable(&message.from));
     if message.incomplete {
         let missing: Vec<_> = message.missing.iter().map(u8::to_string).collect();
-        shown += &format!("  INCOMPLETE: of {parts} parts, {} never came", missing.join(", "));
+        let noun = if missing.len() == 1 { "part" } else { "parts" };
+        shown += &format!("  INCOMPLETE: {noun} {} of {parts} never came", missing.join(", "));
     } else if *parts > 1 {
         shown += &format!("  {parts} parts");
     }

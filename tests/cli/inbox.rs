@@ -116,7 +116,7 @@ fn an_incomplete_message_is_marked() {
     let message = eventually("it is given up on", || phone.client().inbox().unwrap().pop());
     assert_eq!((message.incomplete, message.missing, message.parts), (true, vec![1, 3], 3));
     let shown = phone.run(&["inbox"]).ok().out;
-    assert!(shown.contains("INCOMPLETE: of 3 parts, 1, 3 never came") && shown.contains("middle"));
+    assert!(shown.contains("INCOMPLETE: parts 1, 3 of 3 never came") && shown.contains("middle"));
 }
 
 #[test]
