@@ -110,14 +110,21 @@ impl Store {
             }
         };
         let sqlite = Error::sqlite(&self.path);
-        if commit.sync != self.syncing {
-            // NORMAL still syncs around a checkpoint, so a power cut cannot damage the file.
-            let level = if commit.sync { "FULL" } else { "NORMAL" };
-            db.pragma_update(None, "synchronous", level).map_err(&sqlite)?;
-            self.syncing = commit.sync;
-        }
-        write::commit(db, commit).map_err(sqlite)
+        set_syncing(db, &mut self.syncing, commit.sync).map_err(&sqlite)?;
+        write::commit(db, commit).map_err(sqlite)?;
+        // Now, while nobody waits. If this fails, the next commit tries again.
+        let _ = set_syncing(db, &mut self.syncing, true);
+        Ok(())
     }
+}
+
+fn set_syncing(db: &Connection, syncing: &mut bool, wanted: bool) -> rusqlite::Result<()> {
+    if *syncing != wanted {
+        // NORMAL still syncs around a checkpoint, so a power cut cannot damage the file.
+        db.pragma_update(None, "synchronous", if wanted { "FULL" } else { "NORMAL" })?;
+        *syncing = wanted;
+    }
+    Ok(())
 }
 
 fn lock(path: &Path) -> Result<Flock<File>, Error> {
