@@ -49,7 +49,7 @@ struct Args {
     /// What is around the daemon
     #[arg(long, value_enum, default_value_t = PlatformKind::USUAL)]
     platform: PlatformKind,
-    /// Abort if the event loop is stuck for this long, for a supervisor to start another daemon
+    /// Die if the event loop is stuck for this long, for a supervisor to start another daemon
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     watchdog: Option<Duration>,
     /// Log each step

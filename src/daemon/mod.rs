@@ -44,7 +44,7 @@ pub struct Config {
     pub rild: Vec<PathBuf>,
     /// The dispatcher's limits.
     pub limits: Limits,
-    /// How long one turn of the event loop may take before the process is aborted.
+    /// How long one turn of the event loop may take before SIGALRM ends the process.
     pub watchdog: Option<Duration>,
 }
 
@@ -58,9 +58,6 @@ pub enum Error {
     /// The system would not let the loop sleep.
     #[error("cannot wait for events: {0}")]
     Wait(io::Error),
-    /// The system would not give the watchdog its timer.
-    #[error("cannot set the watchdog: {0}")]
-    Watchdog(nix::Error),
 }
 
 /// A daemon that has its state, and is ready to run.
@@ -125,9 +122,8 @@ impl Daemon {
 
     /// Serves on this thread until [`Handle::stop`]. `platform` must not block.
     pub fn run(mut self, mut platform: impl FnMut(Task)) -> Result<(), Error> {
-        let mut watchdog = self.watchdog.map(Watchdog::new).transpose().map_err(Error::Watchdog)?;
         loop {
-            watchdog.iter_mut().try_for_each(Watchdog::start).map_err(Error::Watchdog)?;
+            let watchdog = self.watchdog.map(Watchdog::start);
             self.do_chores();
             let mut taken = 0;
             while let Some(command) = self.commands.try_iter().next() {
@@ -148,7 +144,7 @@ impl Daemon {
             self.settle(&mut platform);
             let timeout =
                 if taken == COMMANDS_PER_TURN { Some(Duration::ZERO) } else { self.timeout() };
-            watchdog.iter_mut().try_for_each(Watchdog::stop).map_err(Error::Watchdog)?;
+            drop(watchdog);
             if self.links.wait(self.waker.as_fd(), timeout).map_err(Error::Wait)? {
                 // It only resets the counter; the commands are in the channel.
                 let _ = self.waker.read();

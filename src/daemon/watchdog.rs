@@ -2,33 +2,22 @@
 
 use std::time::Duration;
 
-use nix::sys::signal::{SigEvent, SigevNotify, Signal};
-use nix::sys::timer::{Expiration, Timer, TimerSetTimeFlags};
-use nix::time::ClockId;
+use nix::unistd::alarm;
 
-/// A kernel timer that runs only while the loop works, so it costs no thread and no wake-up.
-pub(super) struct Watchdog {
-    timer: Timer,
-    limit: Duration,
-}
+/// Unless this is dropped in time, SIGALRM ends the process. The kernel's timer costs no thread and
+/// no wake-up, and stands still while the device sleeps.
+pub(super) struct Watchdog(());
 
 impl Watchdog {
-    pub fn new(limit: Duration) -> nix::Result<Self> {
-        // On Android this signal leaves a tombstone, which shows where the loop stood.
-        let abort = SigevNotify::SigevSignal { signal: Signal::SIGABRT, si_value: 0 };
-        // This clock stands still while the device sleeps.
-        Ok(Self { timer: Timer::new(ClockId::CLOCK_MONOTONIC, SigEvent::new(abort))?, limit })
+    /// The limit is rounded up to whole seconds.
+    pub fn start(limit: Duration) -> Self {
+        alarm::set(limit.as_nanos().div_ceil(1_000_000_000).clamp(1, u32::MAX.into()) as u32);
+        Self(())
     }
+}
 
-    pub fn start(&mut self) -> nix::Result<()> {
-        self.set(self.limit)
-    }
-
-    pub fn stop(&mut self) -> nix::Result<()> {
-        self.set(Duration::ZERO)
-    }
-
-    fn set(&mut self, after: Duration) -> nix::Result<()> {
-        self.timer.set(Expiration::OneShot(after.into()), TimerSetTimeFlags::empty())
+impl Drop for Watchdog {
+    fn drop(&mut self) {
+        alarm::cancel();
     }
 }

@@ -64,7 +64,7 @@ fn the_watchdog_ends_a_stuck_daemon_and_spares_an_idle_one() {
     while (&log).write(&[0; 4096]).is_ok() {}
     log.set_write_timeout(None).unwrap();
     phone.add_modem();
-    assert_eq!(daemon.wait().signal(), Some(Signal::SIGABRT as i32));
+    assert_eq!(daemon.wait().signal(), Some(Signal::SIGALRM as i32));
 }
 
 #[test]
