@@ -12,6 +12,8 @@ import com.android.internal.telephony.RILConstants;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.junit.Test;
 import rig.App;
@@ -124,17 +126,25 @@ public class JudgeSendingTest {
     @Test
     public void modemDiesUnderAPart() {
         Judge.compare(run -> {
-            for (int state : List.of(ServiceState.STATE_IN_SERVICE, ServiceState.STATE_OUT_OF_SERVICE)) {
-                App.Sending sending = send(run, MESSAGING, "Did it go?");
-                Submit part = run.submit();
-                run.device.run(phone -> phone.phone(0).setService(PhoneConstants.PHONE_TYPE_GSM, state));
-                run.device.answer(part, RILConstants.RADIO_NOT_AVAILABLE, 0, -1);
-                Fired sent = sending.sent().get(0).next();
-                run.note("state " + state,
-                        sent.code() + " " + sent.fillIn().extras().get("outcomeUnknown"));
-            }
-        }, new Judge.Allowed(Difference.MODEM_DEATH, "state 0", "100 null", "100 true"),
-                new Judge.Allowed(Difference.MODEM_DEATH, "state 1", "4 null", "100 true"));
+            dieUnderAPart(run, "old app", MESSAGING, ServiceState.STATE_IN_SERVICE);
+            dieUnderAPart(run, "new app", SENDER, ServiceState.STATE_IN_SERVICE);
+            dieUnderAPart(run, "no service", MESSAGING, ServiceState.STATE_OUT_OF_SERVICE);
+            run.rows();
+        }, new Judge.Allowed(Difference.MODEM_DEATH, "old app", "100 null", "100 true"),
+                new Judge.Allowed(Difference.MODEM_DEATH, "new app", "100 null", "100 true"),
+                new Judge.Allowed(Difference.MODEM_DEATH, "no service", "4 null", "100 true"));
+    }
+
+    /** Notes the code and outcomeUnknown, which differ, apart from the extras that must not. */
+    private static void dieUnderAPart(Transcript run, String name, Identity app, int state) {
+        App.Sending sending = send(run, app, "Did it go?");
+        Submit part = run.submit();
+        run.device.run(phone -> phone.phone(0).setService(PhoneConstants.PHONE_TYPE_GSM, state));
+        run.device.answer(part, RILConstants.RADIO_NOT_AVAILABLE, 0, -1);
+        Fired sent = sending.sent().get(0).next();
+        Map<String, String> extras = new TreeMap<>(sent.fillIn().extras());
+        run.note(name, sent.code() + " " + extras.remove("outcomeUnknown"));
+        run.note(name + " extras", extras);
     }
 
     @Test
