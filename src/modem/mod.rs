@@ -1,56 +1,6 @@
-//! A simulated rild, with a SIM in it and a network behind it.
-//!
-//! [`Modem`] serves a socket from a thread of its own. It sends what is addressed to its own
-//! number back in, reports on delivery, and offers each incoming message until it is taken.
-//! [`Command`]s make things happen or go wrong, and [`Seen`] tells what the client did.
+//! The simulator, under its name of release 0.1.0.
 
-mod air;
-mod card;
-mod command;
-mod network;
-mod radio;
-mod seen;
-mod server;
+#[path = "../simulator/mod.rs"]
+mod simulator;
 
-use std::io;
-use std::path::PathBuf;
-
-pub use command::{Command, CommandError, Fault, FaultPlan, Reports, COMMANDS};
-pub use seen::{Ack, Outcome, Seen, Submission};
-pub use server::Modem;
-
-/// The simulated SIM's own number, which is also that of Cuttlefish's.
-pub const OWN_NUMBER: &str = "+15551234567";
-
-/// What is fixed for a modem's life.
-#[derive(Clone, Debug)]
-pub struct Config {
-    /// The RIL version to claim and to behave as: 3 to 13.
-    pub version: i32,
-    /// How many messages the SIM holds.
-    pub sim_records: u8,
-    /// Carried out before any client is served.
-    pub setup: Vec<Command>,
-}
-
-impl Default for Config {
-    fn default() -> Self {
-        Self { version: 12, sim_records: 20, setup: Vec::new() }
-    }
-}
-
-/// Why a modem did not start.
-#[derive(Debug, thiserror::Error)]
-pub enum StartError {
-    /// The socket could not be made.
-    #[error("cannot listen on {}: {cause}", path.display())]
-    Listen {
-        /// The socket's path.
-        path: PathBuf,
-        /// What the system said.
-        cause: io::Error,
-    },
-    /// A command of the set-up failed.
-    #[error(transparent)]
-    Setup(#[from] CommandError),
-}
+pub use simulator::*;
