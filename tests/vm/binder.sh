@@ -73,6 +73,8 @@ registers_again_after_a_kill() {
     start_daemon && registers_isms && as $app smsctl send $friend Again
 }
 
+rsb_hub --insecure-allow-all >/out/servicemanager.log 2>&1 &
+eventually rsb_service list || { echo "the service manager did not start"; exit 1; }
 as $radio smsctl modem --json --socket /tmp/rild >/out/modem.log 2>&1 &
 start_daemon || { echo "the daemon did not start"; exit 1; }
 
