@@ -13,6 +13,7 @@ import android.telephony.TelephonyFrameworkInitializer;
 import android.util.ArraySet;
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -22,6 +23,9 @@ import libcore.io.Libcore;
 public final class Framework {
     /** Where {@code prepare} put the jar and what it unpacked. */
     public static final Path HOME = Path.of(System.getProperty("rig.home")).toAbsolutePath();
+
+    /** The release of Android that runs: 15, 16 or 17. */
+    public static final int RELEASE = Integer.getInteger("rig.release");
 
     /** The classes whose native methods are bound. The order matters. */
     private static final String[] NATIVE_CLASSES = {
@@ -60,13 +64,20 @@ public final class Framework {
         }
     }
 
-    private static void loadNativeRuntime() {
+    private static void loadNativeRuntime() throws IOException {
         System.setProperty("use_base_native_hostruntime", "true");
-        System.setProperty("icu.data.path", HOME.resolve("icudt75l.dat").toString());
+        System.setProperty("icu.data.path", icuData().toString());
         System.setProperty("graphics_native_classes", "");
         System.setProperty("keyboard_paths", "");
         System.setProperty("core_native_classes", String.join(",", NATIVE_CLASSES));
         System.load(HOME.resolve("libandroid_runtime.so").toString());
+    }
+
+    /** The file's name holds ICU's version, which differs by release. */
+    private static Path icuData() throws IOException {
+        try (DirectoryStream<Path> files = Files.newDirectoryStream(HOME, "icudt*.dat")) {
+            return files.iterator().next();
+        }
     }
 
     /** Gives {@link Os} true answers to the few calls that are needed; ART's libcore has the rest. */
