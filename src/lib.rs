@@ -1,5 +1,8 @@
 //! Android's SMS dispatcher as a Rust daemon. `docs/architecture.md` has the map.
 
+#[cfg(not(target_os = "android"))]
+mod at;
+
 pub mod cli;
 
 pub mod daemon;
@@ -7,8 +10,6 @@ pub mod daemon;
 pub mod dispatch;
 
 pub mod ids;
-
-pub mod modem;
 
 pub mod pdu;
 
@@ -18,6 +19,12 @@ pub mod ril;
 
 pub mod service;
 
+pub mod simulator;
+
 pub mod store;
 
 pub mod time;
+
+// Names of release 0.1.0.
+#[doc(hidden)]
+pub use simulator as modem;

@@ -4,7 +4,7 @@
 use ismsd::service::binder::{Binder, Error, Result};
 use jni::objects::JObject;
 use jni::JNIEnv;
-#[cfg(not(target_os = "android"))]
+#[cfg(not(any(target_os = "android", libbinder)))]
 pub use system::{install, Conversions};
 
 pub(crate) fn from_java(env: &mut JNIEnv<'_>, object: &JObject<'_>) -> Result<Binder> {
@@ -23,7 +23,7 @@ pub(crate) fn to_java<'local>(
     }
 }
 
-#[cfg(target_os = "android")]
+#[cfg(any(target_os = "android", libbinder))]
 mod system {
     use binder::unstable_api::{new_spibinder, AIBinder, AsNative};
     use binder::SpIBinder;
@@ -51,7 +51,7 @@ mod system {
     }
 }
 
-#[cfg(not(target_os = "android"))]
+#[cfg(not(any(target_os = "android", libbinder)))]
 mod system {
     use std::sync::OnceLock;
 
