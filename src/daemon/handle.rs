@@ -2,13 +2,17 @@
 
 use std::os::unix::net::UnixStream;
 use std::sync::atomic::{AtomicI64, Ordering};
-use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
 use std::sync::Arc;
+use std::time::Duration;
 
 use nix::sys::eventfd::EventFd;
 
-use crate::dispatch::{Event, InboundResult, Outgoing, RadioFailure, Refusal, Route, Status};
-use crate::ids::{MessageId, Sim, Slot};
+use crate::dispatch::{
+    Cancellation, Event, InboundResult, NotQueued, Outgoing, QueuedMessage, RadioFailure, Refusal,
+    Route, Status,
+};
+use crate::ids::{MessageId, Sim, Slot, Uid};
 use crate::pdu::Format;
 use crate::ril::{Reply, Request};
 
@@ -26,6 +30,11 @@ pub(super) enum Command {
     AttachRadio(Slot, UnixStream),
     Route(Slot, SyncSender<Route>),
     Status(SyncSender<Status>),
+    Queue(SyncSender<Vec<QueuedMessage>>),
+    Cancel(MessageId, Option<Uid>, SyncSender<Result<Cancellation, NotQueued>>),
+    EndIncompleteMessages,
+    AwaitHandOvers(SyncSender<()>),
+    SwitchRadiosOn(bool),
     Stop,
 }
 
@@ -90,6 +99,45 @@ impl Handle {
     /// Queues, counters and recent events.
     pub fn status(&self) -> Result<Status, Stopped> {
         self.call(Command::Status)
+    }
+
+    /// Every user's messages that have a part without a result, oldest first.
+    pub fn queue(&self) -> Result<Vec<QueuedMessage>, Stopped> {
+        self.call(Command::Queue)
+    }
+
+    /// Withdraws a message's unsent parts, and returns once that is on disk. Each of them then gets
+    /// its `Task::Result`. If an `owner` is given, the message must be that user's.
+    pub fn cancel(
+        &self,
+        message: MessageId,
+        owner: Option<Uid>,
+    ) -> Result<Result<Cancellation, NotQueued>, Stopped> {
+        self.call(|answer| Command::Cancel(message, owner, answer))
+    }
+
+    /// Stops waiting for missing parts, and hands each incomplete message over as it is. Messages
+    /// that the platform turned down are offered again too. This does not wait.
+    pub fn end_incomplete_messages(&self) {
+        self.post(Command::EndIncompleteMessages);
+    }
+
+    /// Waits until the platform has taken everything that has been received, incomplete messages
+    /// included. Returns `false` if something is still left after `timeout`.
+    pub fn await_hand_overs(&self, timeout: Duration) -> Result<bool, Stopped> {
+        let (answer, answered) = mpsc::sync_channel(1);
+        self.post(Command::AwaitHandOvers(answer));
+        match answered.recv_timeout(timeout) {
+            Ok(()) => Ok(true),
+            Err(RecvTimeoutError::Timeout) => Ok(false),
+            Err(RecvTimeoutError::Disconnected) => Err(Stopped),
+        }
+    }
+
+    /// Says whether the daemon may switch on a radio that it finds off. At first it may not. Call
+    /// this before [`Daemon::run`](super::Daemon::run), and never where Android owns the radio.
+    pub fn switch_radios_on(&self, allowed: bool) {
+        self.post(Command::SwitchRadiosOn(allowed));
     }
 
     /// Ends the event loop.

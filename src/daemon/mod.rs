@@ -71,6 +71,8 @@ pub struct Daemon {
     waker: Arc<EventFd>,
     callers: BTreeMap<Ticket, Caller>,
     last_ticket: Ticket,
+    /// The threads that wait until everything received has been handed over.
+    awaiting_hand_overs: Vec<SyncSender<()>>,
     scrub_at: Option<Time>,
     check_space_at: Option<Time>,
     watchdog: Option<Duration>,
@@ -92,6 +94,7 @@ impl Daemon {
         let mut links = Links::default();
         for (slot, path) in (0..=u8::MAX).map(Slot).zip(config.rild) {
             links.insert(slot, Connection::dial(path));
+            dispatcher.ask_voice_radio_tech(slot);
             dispatcher
                 .handle(clock.now(), Input::Platform(Event::Subscription(Sim::standalone(slot))));
         }
@@ -108,6 +111,7 @@ impl Daemon {
             waker,
             callers: BTreeMap::new(),
             last_ticket: Ticket(0),
+            awaiting_hand_overs: Vec::new(),
             // A daemon that was killed may have left a commit unsynced, and we are about to rely on it.
             scrub_at: Some(clock.now()),
             check_space_at: Some(clock.now()),
@@ -142,6 +146,9 @@ impl Daemon {
                 self.hear(slot, event);
             }
             self.settle(&mut platform);
+            if self.dispatcher.has_handed_over_everything() {
+                self.awaiting_hand_overs.drain(..).for_each(|caller| answer(&caller, ()));
+            }
             let timeout =
                 if taken == COMMANDS_PER_TURN { Some(Duration::ZERO) } else { self.timeout() };
             drop(watchdog);
@@ -185,6 +192,17 @@ impl Daemon {
                 self.check_space();
                 answer(&caller, self.dispatcher.status());
             }
+            Command::Queue(caller) => answer(&caller, self.dispatcher.queue(self.clock.now())),
+            Command::Cancel(message, owner, caller) => {
+                let outcome = self.dispatcher.cancel(self.clock.now(), message, owner);
+                self.settle(platform);
+                answer(&caller, outcome);
+            }
+            Command::EndIncompleteMessages => {
+                self.dispatcher.end_incomplete_messages(self.clock.now());
+            }
+            Command::AwaitHandOvers(caller) => self.awaiting_hand_overs.push(caller),
+            Command::SwitchRadiosOn(allowed) => self.dispatcher.switch_radios_on(allowed),
             Command::Stop => return false,
         }
         true

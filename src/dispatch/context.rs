@@ -24,6 +24,7 @@ pub(super) struct Context {
     pub counters: Counters,
     /// Whether there is a platform to give tasks to.
     pub attached: bool,
+    pub may_switch_radios_on: bool,
     /// Until when an unanswered task keeps the device awake.
     pub awake_until: Time,
     /// For each message, how many results, waits and reports still need its intents.
@@ -41,6 +42,7 @@ impl Context {
             outputs: VecDeque::new(),
             counters: Counters::default(),
             attached: false,
+            may_switch_radios_on: false,
             awake_until: now,
             holds: BTreeMap::new(),
             recent: VecDeque::new(),

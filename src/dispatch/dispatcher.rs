@@ -6,10 +6,10 @@ use super::receive::{CardStep, Inbound};
 use super::reports::Reports;
 use super::send::Outbound;
 use super::{
-    Commit, Event, Input, Limits, Output, RadioFailure, Route, Saved, SimStatus, Status, Stored,
-    Task,
+    Cancellation, Commit, Event, Input, Limits, NotQueued, Output, QueuedMessage, RadioFailure,
+    Route, Saved, SimStatus, Status, Stored, Task,
 };
-use crate::ids::{MessageId, ReceivedId, Slot};
+use crate::ids::{MessageId, ReceivedId, Slot, Uid};
 use crate::pdu::cdma::{self, Layout};
 use crate::pdu::Format;
 use crate::ril::{self, RadioError, Request, Serial, Unsolicited};
@@ -29,7 +29,8 @@ pub struct Dispatcher {
     outbound: Outbound,
     reports: Reports,
     inbound: Inbound,
-    wake_lock: bool,
+    /// What the platform was last told of the wake lock; `None` if it has just attached.
+    wake_lock: Option<bool>,
 }
 
 impl Dispatcher {
@@ -44,7 +45,7 @@ impl Dispatcher {
             outbound: Outbound::restore(&mut cx, messages, &trackers, references),
             reports: Reports::restore(&mut cx, waits.into_values(), reports),
             inbound: Inbound::restore(&mut cx, arrivals, seen),
-            wake_lock: false,
+            wake_lock: None,
             cx,
         }
     }
@@ -76,6 +77,42 @@ impl Dispatcher {
             Input::Platform(event) => self.platform_event(event),
             Input::LowOnSpace(low) => self.inbound.low_on_space = low,
         }
+    }
+
+    /// Withdraws a message's unsent parts, which then get their results. This counts as an input.
+    ///
+    /// If an `owner` is given, the message must be that user's.
+    pub fn cancel(
+        &mut self,
+        now: Time,
+        id: MessageId,
+        owner: Option<Uid>,
+    ) -> Result<Cancellation, NotQueued> {
+        self.cx.now = now;
+        self.outbound.cancel(&mut self.cx, id, owner)
+    }
+
+    /// Stops waiting for missing parts, and hands each incomplete message over as it is. Messages
+    /// that the platform turned down are offered again too. This counts as an input.
+    pub fn end_incomplete_messages(&mut self, now: Time) {
+        self.cx.now = now;
+        self.inbound.end_incomplete_messages(&mut self.cx);
+    }
+
+    /// Says whether the dispatcher may switch on a radio that it finds off. At first it may not.
+    ///
+    /// It does so when rild connects, and after the modem has reset. A radio that goes from on to
+    /// off was switched off on purpose, and stays off.
+    pub fn switch_radios_on(&mut self, allowed: bool) {
+        self.cx.may_switch_radios_on = allowed;
+    }
+
+    /// Has the dispatcher ask this slot's rild for VOICE_RADIO_TECH, as Android does, to choose
+    /// between 3GPP and 3GPP2. If rild refuses, the technology in its registration decides.
+    ///
+    /// Our own bridges need no such question, as the technology in their registration is right.
+    pub fn ask_voice_radio_tech(&mut self, slot: Slot) {
+        self.radios.get(slot).asks_voice_radio_tech = true;
     }
 
     /// Does whatever is due, and returns the changes that must now be stored.
@@ -116,8 +153,8 @@ impl Dispatcher {
 
     /// When something will be due with no input; `None` for never.
     pub fn poll_timeout(&self) -> Option<Time> {
-        let lapse =
-            Some(self.cx.awake_until).filter(|until| self.wake_lock && *until > self.cx.now);
+        let lapse = Some(self.cx.awake_until)
+            .filter(|until| self.wake_lock == Some(true) && *until > self.cx.now);
         let machines = [
             self.cx.journal.deadline(),
             self.outbound.deadline(),
@@ -131,6 +168,16 @@ impl Dispatcher {
     /// The way that a message would go now.
     pub fn route(&self, slot: Slot) -> Route {
         self.radios.find(slot).map_or(Route::GSM, |radio| radio.route())
+    }
+
+    /// The messages that have a part without a result, oldest first.
+    pub fn queue(&self, now: Time) -> Vec<QueuedMessage> {
+        self.outbound.queued(now)
+    }
+
+    /// Whether the platform has taken everything that has been received.
+    pub fn has_handed_over_everything(&self) -> bool {
+        !self.inbound.holds_parts()
     }
 
     /// Queues, counters and recent events.
@@ -161,7 +208,7 @@ impl Dispatcher {
         match event {
             Event::Attached => {
                 cx.attached = true;
-                self.wake_lock = false;
+                self.wake_lock = None;
                 cx.task(Task::Known(cx.held_messages().collect()));
                 self.outbound.attached(cx);
                 self.reports.attached(cx);
@@ -259,6 +306,8 @@ impl Dispatcher {
         let (cx, radio) = (&mut self.cx, self.radios.get(slot));
         match purpose {
             Purpose::Registration => radio.registration_answered(response),
+            Purpose::Power => radio.power_answered(cx, response),
+            Purpose::VoiceRadioTech => radio.voice_radio_tech_answered(response),
             Purpose::ImsRegistration => radio.ims_answered(response),
             Purpose::MemoryStatus { is_retry } => {
                 radio.memory_status_answered(cx, response, is_retry)
@@ -298,7 +347,7 @@ impl Dispatcher {
             || self.outbound.is_sending()
             || self.radios.iter().any(|radio| radio.is_busy())
             || unanswered && self.cx.now < self.cx.awake_until;
-        if self.cx.attached && std::mem::replace(&mut self.wake_lock, needed) != needed {
+        if self.cx.attached && self.wake_lock.replace(needed) != Some(needed) {
             self.cx.task(Task::WakeLock(needed));
         }
     }

@@ -19,13 +19,19 @@ const REQUEST_TIMEOUT: Duration = Duration::from_secs(20);
 /// How long sending waits to hear about a change of network, before it tries regardless.
 const SETTLE_TIME: Duration = Duration::from_secs(2);
 
+/// How long a radio that the dispatcher has switched on may take to find its network. Until then,
+/// messages wait for it and do not fail.
+const START_TIME: Duration = Duration::from_secs(60);
+
 /// When a memory status that the modem failed to pass on is given again, once.
 const MEMORY_STATUS_RETRY: Duration = Duration::from_secs(5);
 
 /// Why a request was made, and so who gets its answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Purpose {
+    Power,
     Registration,
+    VoiceRadioTech,
     ImsRegistration,
     MemoryStatus { is_retry: bool },
     Acknowledge,
@@ -50,6 +56,8 @@ impl From<RadioFailure> for Response {
 
 pub(super) struct Radio {
     pub sim: Sim,
+    /// Whether to ask VOICE_RADIO_TECH, and to prefer its answer to the registration's technology.
+    pub asks_voice_radio_tech: bool,
     /// When rild greeted us.
     connected: Option<Time>,
     network: Network,
@@ -71,13 +79,21 @@ pub(super) struct Radio {
 struct Network {
     power: Option<RadioState>,
     in_service: Option<bool>,
+    /// The family that VOICE_RADIO_TECH named.
+    voice_family: Option<Family>,
+    /// The family that the registration named. Some rilds give that in the modem's own numbering,
+    /// in which LTE reads as EV-DO.
+    registered_family: Option<Family>,
     ims: ImsRegistration,
+    /// Set from the moment that the dispatcher switches the radio on until the radio has service.
+    starting_until: Option<Time>,
 }
 
 impl Radio {
     pub fn new(slot: Slot) -> Self {
         Self {
             sim: Sim { slot, subscription: SubscriptionId::INVALID },
+            asks_voice_radio_tech: false,
             connected: None,
             network: Network::default(),
             circuit_format: Format::Gsm,
@@ -170,20 +186,46 @@ impl Radio {
     }
 
     pub fn set_power(&mut self, cx: &mut Context, power: RadioState) {
+        let before = self.network.power.replace(power);
         // The state that follows the greeting is no change: the questions are already out.
-        if self.network.power.replace(power).is_some_and(|before| before != power) {
+        if before.is_some_and(|before| before != power) {
             note!(cx, Info, "{}: the radio is {power:?}", self.sim.slot);
             self.told_room = None;
             self.ask_about_network(cx);
         }
+        // rild starts with the radio off, and admits no other client that could switch it on.
+        let has_just_started = matches!(before, None | Some(RadioState::Unavailable));
+        if power == RadioState::Off && has_just_started && cx.may_switch_radios_on {
+            note!(cx, Info, "{}: switching the radio on", self.sim.slot);
+            self.network.starting_until = Some(cx.now + START_TIME);
+            self.request(cx, Request::RadioPower(true), Purpose::Power);
+        }
     }
 
+    pub fn power_answered(&mut self, cx: &mut Context, response: Response) {
+        if let Some(failure) = response.failure {
+            note!(cx, Warn, "{}: cannot switch the radio on: {failure}", self.sim.slot);
+            self.network.starting_until = None;
+        }
+    }
+
+    /// Until when the radio may still be looking for its network, after we switched it on.
+    pub fn starting_until(&self) -> Option<Time> {
+        self.network.starting_until
+    }
+
+    /// The modem has announced a new technology.
     pub fn set_technology(&mut self, technology: RadioTechnology) {
-        self.circuit_format = technology.family().map_or(self.circuit_format, format_of);
+        let Some(family) = technology.family() else { return };
+        self.network.voice_family = Some(family).filter(|_| self.asks_voice_radio_tech);
+        self.circuit_format = format_of(family);
     }
 
     pub fn ask_registration(&mut self, cx: &mut Context) {
         self.ask(cx, Request::VoiceRegistrationState, Purpose::Registration);
+        if self.asks_voice_radio_tech {
+            self.ask(cx, Request::VoiceRadioTech, Purpose::VoiceRadioTech);
+        }
     }
 
     pub fn ask_ims(&mut self, cx: &mut Context) {
@@ -207,8 +249,21 @@ impl Radio {
         self.network.in_service = None;
         if let Response { failure: None, reply: Some(Reply::Registration(answer)) } = response {
             self.network.in_service = Some(answer.in_service());
-            self.set_technology(answer.technology());
+            self.network.registered_family = answer.technology().family();
+            self.choose_format();
+            if self.outage().is_none() {
+                self.network.starting_until = None;
+            }
         }
+        self.settle();
+    }
+
+    pub fn voice_radio_tech_answered(&mut self, response: Response) {
+        self.network.voice_family = match response {
+            Response { failure: None, reply: Some(Reply::RadioTechnology(tech)) } => tech.family(),
+            _ => None,
+        };
+        self.choose_format();
         self.settle();
     }
 
@@ -283,12 +338,18 @@ impl Radio {
         self.ask_ims(cx);
     }
 
+    fn choose_format(&mut self) {
+        let family = self.network.voice_family.or(self.network.registered_family);
+        self.circuit_format = family.map_or(self.circuit_format, format_of);
+    }
+
     fn settle(&mut self) {
         self.settles_at = self.settles_at.filter(|_| self.is_asking());
     }
 
     fn is_asking(&self) -> bool {
-        self.is_pending(|p| matches!(p, Purpose::Registration | Purpose::ImsRegistration))
+        use Purpose::{ImsRegistration, Registration, VoiceRadioTech};
+        self.is_pending(|p| matches!(p, Registration | VoiceRadioTech | ImsRegistration))
     }
 
     fn is_pending(&self, kind: impl Fn(&Purpose) -> bool) -> bool {

@@ -33,6 +33,7 @@ result_codes! {
     SHORT_CODE_NOT_ALLOWED = 7, "the premium short code was not allowed";
     SHORT_CODE_NEVER_ALLOWED = 8, "premium short codes are never allowed for this sender";
     INVALID_SMSC_ADDRESS = 19, "the service centre address is invalid";
+    CANCELLED = 23, "cancelled before it was sent";
     BLOCKED_DURING_EMERGENCY = 29, "blocked in emergency callback mode";
     SEND_RETRY_FAILED = 30, "the text does not fit the network's new format";
     REMOTE_EXCEPTION = 31, "the SMS service went away";

@@ -4,6 +4,8 @@ mod cdma;
 mod messages;
 mod phone;
 mod policy;
+mod queue;
+mod real_rild;
 mod reassembly;
 mod receiving;
 mod reports;

@@ -109,6 +109,13 @@ impl Phone {
         self.input(Input::Radio(slot, ril::Event::Disconnected));
     }
 
+    /// Acts on the dispatcher through one of its own methods.
+    pub fn with<T>(&mut self, act: impl FnOnce(&mut Dispatcher, Time) -> T) -> T {
+        let answer = act(&mut self.dispatcher, self.now);
+        self.settle();
+        answer
+    }
+
     /// Has SIM 1's modem announce that the network is now as `change` makes it.
     pub fn network(&mut self, change: impl FnOnce(&mut Self)) {
         change(self);

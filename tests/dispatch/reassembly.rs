@@ -141,3 +141,13 @@ fn a_flood_is_bounded_and_pushes_out_only_its_own() {
     survives(|n| part(&format!("+1555555{}", 1000 + n % 3), 0, (n, 1, 2), "x"), 400);
     survives(|n| part(&format!("+1555555{}", 1000 + n), 0, (1, 1, 2), "x"), 400);
 }
+
+#[test]
+fn incomplete_messages_can_be_handed_over_at_once() {
+    let mut phone = Phone::new();
+    phone.receive(&part(FRIEND, 0, (5, 1, 2), "half "));
+    assert!(!phone.dispatcher.has_handed_over_everything());
+    phone.with(|dispatcher, now| dispatcher.end_incomplete_messages(now));
+    assert_eq!(phone.texts(), ["half […]"]);
+    assert!(phone.dispatcher.has_handed_over_everything() && phone.disk.arrivals.is_empty());
+}

@@ -115,3 +115,17 @@ fn a_message_whose_sender_saw_the_crash_is_not_sent() {
     phone.restart();
     assert_eq!((phone.codes(), phone.requests.len()), (vec![31, 31], 0));
 }
+
+#[test]
+fn a_platform_that_attaches_is_told_the_true_state_of_the_wake_lock() {
+    let mut phone = Phone::new();
+    for sending in [false, true] {
+        if sending {
+            phone.send(text(&["a"]));
+        }
+        phone.tell(Event::Detached);
+        phone.tasks.clear();
+        phone.tell(Event::Attached);
+        assert!(phone.tasks.contains(&Task::WakeLock(sending)), "{:?}", phone.tasks);
+    }
+}

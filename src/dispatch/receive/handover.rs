@@ -60,6 +60,11 @@ impl Handover {
         self.waiting.iter().for_each(|(id, parts)| offer(cx, *id, parts));
     }
 
+    /// Ends the pause before the messages that the platform turned down are offered again.
+    pub fn retry_now(&mut self, cx: &Context) {
+        self.retry_at = self.retry_at.map(|_| cx.now);
+    }
+
     pub fn advance(&mut self, cx: &mut Context) {
         if self.retry_at.is_some_and(|due| due <= cx.now) {
             self.retry_at = None;

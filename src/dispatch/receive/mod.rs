@@ -150,6 +150,19 @@ impl Inbound {
         self.handover.attached(cx);
     }
 
+    pub fn end_incomplete_messages(&mut self, cx: &mut Context) {
+        while let Some(parts) = self.reassembly.take_any() {
+            self.handover.add(cx, parts);
+        }
+        self.handover.retry_now(cx);
+    }
+
+    /// Whether any part that has arrived is still here.
+    pub fn holds_parts(&self) -> bool {
+        let arriving = !self.queue.is_empty() || self.staged.is_some();
+        arriving || self.reassembly.parts() + self.handover.parts() > 0
+    }
+
     /// Does what is due, and looks at PDUs until one needs a commit.
     pub fn advance(
         &mut self,

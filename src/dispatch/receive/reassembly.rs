@@ -135,6 +135,11 @@ impl Reassembly {
         self.close(id)
     }
 
+    /// Takes any set, however long it may still wait.
+    pub fn take_any(&mut self) -> Option<Vec<Arrival>> {
+        self.close(*self.sets.keys().next()?)
+    }
+
     pub fn deadline(&self) -> Option<Time> {
         self.by_expiry.first().map(|(expires, _)| *expires)
     }

@@ -42,12 +42,11 @@ pub(super) fn plan(cx: &Context, radio: &Radio, job: &Job, tracker: &SmsTracker)
     } else {
         radio.outage().filter(|_| !route.ims)
     };
-    match obstacle {
-        None => Plan::Send(route),
-        Some(_) if job.patient && cx.now < connected + RESTART_GRACE => {
-            Plan::Wait(connected + RESTART_GRACE)
-        }
-        Some(code) => Plan::Fail(code),
+    let grace = job.patient.then(|| connected + RESTART_GRACE).max(radio.starting_until());
+    match (obstacle, grace) {
+        (None, _) => Plan::Send(route),
+        (Some(_), Some(until)) if cx.now < until => Plan::Wait(until),
+        (Some(code), _) => Plan::Fail(code),
     }
 }
 

@@ -23,6 +23,8 @@ pub(super) struct Job {
     pub deadline: Time,
     /// The message has outlived a crash, so it gives the radio time to come back.
     pub patient: bool,
+    /// The sender has cancelled the message, so the part in flight is not tried again.
+    pub cancelled: bool,
     /// The PDUs in the format last used.
     pub encoded: Option<Encoded>,
     trackers: Vec<SmsTracker>,
@@ -42,6 +44,7 @@ impl Job {
         Self {
             deadline: accepted.at + cx.limits.unsent_lifetime,
             patient: false,
+            cancelled: false,
             encoded: None,
             trackers: vec![SmsTracker::new(format); accepted.message.part_count()],
             finished: 0,
@@ -79,12 +82,30 @@ impl Job {
 
     /// Android's `mUnsentPartCount`.
     pub fn unsent_parts(&self) -> usize {
-        self.trackers.len() - self.finished
+        self.trackers[self.finished..].iter().filter(|part| part.ending().is_none()).count()
+    }
+
+    pub fn sent_parts(&self) -> usize {
+        let endings = self.trackers.iter().filter_map(SmsTracker::ending);
+        endings.filter(|ending| ending.code == ResultCode::OK).count()
+    }
+
+    /// Cancels the parts behind the one in flight. Their results are stored now, so that a restart
+    /// does not send them, and are fired after that part's.
+    pub fn cancel_later_parts(&mut self, cx: &mut Context) {
+        self.cancelled = true;
+        for (index, tracker) in (0..=u8::MAX).zip(&mut self.trackers).skip(self.finished + 1) {
+            if tracker.ending().is_none() {
+                tracker.stage = Stage::Done(ResultCode::CANCELLED.into());
+                cx.counters.parts_failed += 1;
+                cx.journal.write(Change::Tracker(self.accepted.message.part(index), *tracker));
+            }
+        }
     }
 
     /// Who has the message, unless every part has its result.
     pub fn standing(&self) -> Option<Phase> {
-        (self.unsent_parts() > 0).then_some(self.accepted.phase)
+        (self.finished < self.trackers.len()).then_some(self.accepted.phase)
     }
 
     /// Whether the carrier messaging service may be sending it.
@@ -122,7 +143,8 @@ impl Job {
     ) -> Option<Wait> {
         let (part, _) = self.current()?;
         self.track(cx, SmsTracker { stage: Stage::Done(ending), ..tracker });
-        self.finished += 1;
+        self.finished +=
+            self.trackers[self.finished..].iter().map_while(SmsTracker::ending).count();
         let message = self.message();
         if ending.code != ResultCode::OK {
             cx.counters.parts_failed += 1;
@@ -206,7 +228,9 @@ impl Job {
 
     pub fn snapshot(&self, changes: &mut Vec<Change>) {
         changes.push(Change::Message(self.accepted.clone()));
-        let tried = (0..=u8::MAX).zip(&self.trackers).take(self.finished + 1);
+        let tried = (0..=u8::MAX).zip(&self.trackers).filter(|(index, part)| {
+            usize::from(*index) <= self.finished || part.ending().is_some()
+        });
         changes
             .extend(tried.map(|(index, part)| Change::Tracker(self.message().part(index), *part)));
     }

@@ -17,10 +17,11 @@ use self::queue::Queue;
 use super::context::{note, Context};
 use super::radio::{Radio, Radios, Response};
 use super::{
-    Accepted, Answer, CarrierAnswer, Change, Ending, Outgoing, Output, Phase, Question, References,
-    Refusal, ResultCode, SmsTracker, Stage, Stored, Ticket, Wait,
+    Accepted, Answer, Cancellation, CarrierAnswer, Change, Ending, NotQueued, Outgoing, Output,
+    Phase, Question, QueueState, QueuedMessage, References, Refusal, ResultCode, SmsTracker, Stage,
+    Stored, Ticket, Wait,
 };
-use crate::ids::{MessageId, PartId, Slot};
+use crate::ids::{MessageId, PartId, Slot, Uid};
 use crate::time::Time;
 
 #[derive(Default)]
@@ -99,6 +100,56 @@ impl Outbound {
         }
     }
 
+    /// Withdraws the parts that nobody else has. With an `owner`, only that user's message counts.
+    pub fn cancel(
+        &mut self,
+        cx: &mut Context,
+        id: MessageId,
+        owner: Option<Uid>,
+    ) -> Result<Cancellation, NotQueued> {
+        let job = self.jobs.get(&id).filter(|job| job.standing().is_some());
+        let job = job.filter(|job| owner.map_or(true, |uid| uid == job.message().uid));
+        let job = job.ok_or(NotQueued)?;
+        let unsent = job.unsent_parts();
+        let parts_in_flight = if job.is_with_carrier() {
+            self.change(cx, id, |_, job, _| job.cancelled = true);
+            unsent
+        } else if self.is_in_flight(id) {
+            self.change(cx, id, |cx, job, _| job.cancel_later_parts(cx));
+            1
+        } else {
+            self.fail(cx, id, ResultCode::CANCELLED.into());
+            0
+        };
+        Ok(Cancellation { parts_cancelled: unsent - parts_in_flight, parts_in_flight })
+    }
+
+    /// The messages that have a part without a result, oldest first.
+    pub fn queued(&self, now: Time) -> Vec<QueuedMessage> {
+        let describe = |job: &Job| {
+            let message = job.message();
+            let state = match job.standing()? {
+                Phase::Offered => QueueState::WithCarrier,
+                Phase::Asking(_) => QueueState::AwaitingConfirmation,
+                Phase::Queued if self.is_in_flight(message.id) => QueueState::Sending,
+                Phase::Queued => QueueState::Queued,
+            };
+            Some(QueuedMessage {
+                id: message.id,
+                uid: message.uid,
+                package: message.package.clone(),
+                sim: message.sim,
+                destination: message.destination.clone(),
+                parts: message.part_count(),
+                parts_sent: job.sent_parts(),
+                parts_unsent: job.unsent_parts(),
+                age: now.since(job.accepted.at),
+                state,
+            })
+        };
+        self.jobs.values().filter_map(describe).collect()
+    }
+
     /// Returns the waits for the reports on whatever the carrier service sent.
     pub fn carrier_answered(
         &mut self,
@@ -112,6 +163,9 @@ impl Outbound {
             return waits;
         };
         match answer {
+            CarrierAnswer::Declined if job.cancelled => {
+                self.fail(cx, id, ResultCode::CANCELLED.into())
+            }
             CarrierAnswer::Declined => {
                 self.apply_policy(cx, radios.get(job.message().sim.slot), id)
             }
@@ -140,7 +194,9 @@ impl Outbound {
     ) -> Option<Wait> {
         self.change(cx, part.message, |cx, job, queue| {
             let wait = queue.answered(cx, radio, job, response);
-            if job.deadline <= cx.now {
+            if job.cancelled {
+                job.fail(cx, ResultCode::CANCELLED.into());
+            } else if job.deadline <= cx.now {
                 job.fail(cx, too_late(radio));
             }
             wait
