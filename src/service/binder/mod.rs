@@ -3,27 +3,27 @@
 //! Calls are written into our own [`Parcel`] and read through a [`Reader`], so that everything
 //! above this module is the same for both, and can be tested with no binder at all.
 
-#[cfg(target_os = "android")]
+#[cfg(any(target_os = "android", libbinder))]
 mod aosp;
 mod endpoint;
 mod error;
-#[cfg(not(target_os = "android"))]
+#[cfg(not(any(target_os = "android", libbinder)))]
 mod host;
 mod parcel;
 mod reader;
-#[cfg(not(target_os = "android"))]
+#[cfg(not(any(target_os = "android", libbinder)))]
 mod socket;
 
 use std::io::Write;
 use std::os::fd::OwnedFd;
 use std::sync::Arc;
 
-#[cfg(target_os = "android")]
+#[cfg(any(target_os = "android", libbinder))]
 use aosp as backend;
 pub use backend::Handle as NativeBinder;
 pub use endpoint::Endpoint;
 pub use error::{Error, Exception};
-#[cfg(not(target_os = "android"))]
+#[cfg(not(any(target_os = "android", libbinder)))]
 use host as backend;
 pub use parcel::{Parcel, Piece};
 pub use reader::Reader;
