@@ -38,7 +38,11 @@ public final class Device {
     public enum Image {
         STOCK,
         ISMSD,
-        ISMSD_WITHOUT_LIBRARY
+        ISMSD_WITHOUT_LIBRARY,
+        /** The partition is writable, as it is after `adb remount`. */
+        ISMSD_REMOUNTED,
+        /** The jar names a field differently from the JNI library. */
+        ISMSD_WITH_MISSPELT_FIELD
     }
 
     private static final Device STOCK = new Device("stock", "stock.isms");
@@ -146,8 +150,10 @@ public final class Device {
     }
 
     /** Starts the daemon on the state that the last one left, and waits until it is registered. */
-    public void startDaemon() {
-        launchDaemon("--platform", "shim", "--rate-parts", "" + RATE_PARTS);
+    public void startDaemon(String... extraOptions) {
+        usual &= extraOptions.length == 0;
+        List<String> options = List.of("--platform", "shim", "--rate-parts", "" + RATE_PARTS);
+        launchDaemon(Child.join(options, List.of(extraOptions)).toArray(String[]::new));
         Patience.until("`ismsd` to be registered", () -> Services.pidOf("ismsd") == daemon.pid());
     }
 
@@ -180,6 +186,10 @@ public final class Device {
     /** Takes a step in the course of which the daemon must stop by itself, with status 0. */
     public void expectDaemonToStop(Runnable step) {
         daemon.expectEnd(step);
+    }
+
+    public int daemonPid() {
+        return daemon.pid();
     }
 
     public boolean isServedByDaemon() {
