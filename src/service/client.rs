@@ -1,7 +1,10 @@
 //! A client of the daemon: what `smsctl` is written on.
 
-use std::io::Read;
-use std::os::unix::net::UnixStream;
+use std::fs::File;
+use std::os::fd::OwnedFd;
+use std::{io, thread};
+
+use nix::fcntl::OFlag;
 
 use super::binder::{Binder, Connection, DeathLink, Endpoint, Error, Parcel, Reader, Result};
 use super::control::{self, read_json, Choice, IControl, IListener, InboxMessage, Listener};
@@ -63,12 +66,7 @@ impl Client {
         if self.is_standalone() {
             return self.control(IControl::GET_STATUS, &Parcel::new(), read_json);
         }
-        let failed = |error: std::io::Error| Error::Transport(error.to_string());
-        let (mut ours, theirs) = UnixStream::pair().map_err(failed)?;
-        // A dump is far smaller than the socket's buffer, so it can be read afterwards.
-        self.isms.dump(theirs.into(), &[isms::DUMP_JSON])?;
-        let mut dump = String::new();
-        ours.read_to_string(&mut dump).map_err(failed)?;
+        let dump = collect_dump(|out| self.isms.dump(out, &[isms::DUMP_JSON]))?;
         serde_json::from_str(&dump).map_err(|_| {
             let said = dump.lines().next().unwrap_or_default();
             Error::Transport(format!("`isms` is not ismsd's, or would not answer: {said}"))
@@ -138,5 +136,38 @@ impl Client {
     ) -> Result<T> {
         let missing = || Error::unsupported("on Android that is the Messaging app's job");
         self.control.as_ref().ok_or_else(missing)?.call::<IControl, T>(code, data, read)
+    }
+}
+
+/// Returns what `dump` writes to the descriptor that it is given.
+///
+/// That is a pipe, as with `dumpsys`: Android's policy lets the daemon write to the shell's pipes,
+/// but not to its sockets. A second thread reads, so that a long dump cannot fill the pipe.
+fn collect_dump(dump: impl FnOnce(OwnedFd) -> Result<()>) -> Result<String> {
+    let failed = |error: io::Error| Error::Transport(error.to_string());
+    let (ours, theirs) = nix::unistd::pipe2(OFlag::O_CLOEXEC).map_err(|e| failed(e.into()))?;
+    let reader = thread::Builder::new().spawn(|| io::read_to_string(File::from(ours)));
+    let reader = reader.map_err(failed)?;
+    dump(theirs)?;
+    reader.join().unwrap_or_else(|_| Err(io::Error::other("the reader panicked"))).map_err(failed)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+    use std::os::unix::fs::FileTypeExt;
+
+    use super::*;
+
+    #[test]
+    fn a_dump_of_any_length_comes_through_a_pipe() {
+        let long = "x".repeat(1 << 20);
+        let dump = collect_dump(|out| {
+            let mut out = File::from(out);
+            assert!(out.metadata().unwrap().file_type().is_fifo());
+            out.write_all(long.as_bytes()).unwrap();
+            Ok(())
+        });
+        assert_eq!(dump.unwrap().len(), long.len());
     }
 }
