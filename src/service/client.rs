@@ -12,6 +12,9 @@ use super::control::{Notice, SentMessage, SimDescription};
 use super::isms::{self, ISms, Method, SendCall};
 use crate::ids::SubscriptionId;
 
+/// The package of `adb shell`, which every Android build has.
+const SHELL_PACKAGE: &str = "com.android.shell";
+
 /// A connection to `isms`, and to the standalone platform if there is one.
 ///
 /// Results come to intents, which [`receiver`](super::intent::receiver) makes.
@@ -59,6 +62,14 @@ impl Client {
     /// Whether the daemon runs on the standalone platform, which the methods below need.
     pub fn is_standalone(&self) -> bool {
         self.control.is_some()
+    }
+
+    /// The package to name in a call, where Android cannot work it out from this process's uid.
+    ///
+    /// For a null package, SmsController takes the first package of the calling uid. Root has none,
+    /// so it throws. Android lets root name any package that is installed, so root names the shell's.
+    pub(crate) fn calling_package(&self) -> Option<&'static str> {
+        (!self.is_standalone() && nix::unistd::geteuid().is_root()).then_some(SHELL_PACKAGE)
     }
 
     /// The daemon's status, as `smsctl status --json` prints it. On Android this needs DUMP.

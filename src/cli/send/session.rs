@@ -130,6 +130,11 @@ impl<'a> Session<'a> {
 
         let mut call = SendCall::new(self.subscription, job.to.as_str(), payload);
         call.smsc = self.args.smsc.as_ref().map(|smsc| smsc.as_str().into());
+        call.package = self.client.calling_package().map(Into::into);
+        // The plain multipart method looks up the uid's package even when the call names one.
+        if call.package.is_some() {
+            call.use_method_with_options();
+        }
         call.intents.sent = keys.clone().map(|key| self.intent(key, News::Result)).collect();
         if self.args.report {
             call.intents.delivery =

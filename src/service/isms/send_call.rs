@@ -102,6 +102,15 @@ impl SendCall {
         }
     }
 
+    /// Changes to the method that also carries the priority and the validity period, if there is one.
+    pub(crate) fn use_method_with_options(&mut self) {
+        self.method = match self.method {
+            Method::SendText => Method::SendTextWithOptions,
+            Method::SendMultipart => Method::SendMultipartWithOptions,
+            other => other,
+        };
+    }
+
     pub(super) fn read(method: Method, data: &mut Reader<'_>) -> Result<Self> {
         let subscription = SubscriptionId(data.i32()?);
         let (package, attribution_tag) = (data.string()?, data.string()?);
