@@ -17,9 +17,8 @@ use crate::dispatch::Limits;
 use crate::pdu::Language;
 use crate::platform::shim::{self, Shim};
 use crate::platform::standalone::{self, CodePattern, Policy};
-use crate::platform::Platform;
 use crate::service::binder::{Audience, Endpoint, Listener};
-use crate::service::isms;
+use crate::service::isms::{self, Platform};
 
 const EXAMPLE: &str = "\
 Example, with the simulated modem:

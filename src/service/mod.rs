@@ -1,4 +1,11 @@
-//! The binder side: the ISms service, its client, and the two binder libraries beneath them.
+//! Binder: the interfaces that the daemon serves, and a client of them.
+//!
+//! - [`client`] is what programs use to send, read the inbox and ask for the status.
+//! - [`isms`] is Android's ISms, and [`control`] is what the standalone platform adds to it.
+//! - [`intent`] writes and reads the call that fires a PendingIntent.
+//! - [`binder`] is one small API over the two binder libraries.
+//!
+//! This folder may use `daemon`, `dispatch` and `pdu`. It never uses `platform` or `cli`.
 
 pub mod binder;
 pub mod client;

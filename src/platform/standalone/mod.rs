@@ -24,13 +24,12 @@ use records::Records;
 pub use server::{Error, Server};
 use tokens::Tokens;
 
-use super::{Admitted, Permission, Platform};
 use crate::daemon::Handle;
 use crate::dispatch::{CarrierAnswer, Event, Refusal, Task};
 use crate::ids::{MessageId, Sim, Slot, SubscriptionId};
 use crate::service::binder::{self, Binder, Caller, Parcel, Reader, Result};
 use crate::service::intent::{extra, Firing, Value};
-use crate::service::isms::{Call, Intents, SendCall};
+use crate::service::isms::{Admitted, Call, Intents, Permission, Platform, SendCall};
 use crate::service::lock;
 
 /// The SIM for callers that name none.

@@ -7,10 +7,9 @@ use crate::dispatch::{Content, Event, PartResult, Premium, Record, Refusal, Repo
 use crate::dispatch::{ResultCode, Terms};
 use crate::ids::{PartId, Sim};
 use crate::pdu::{Number, Text};
-use crate::platform::Admitted;
 use crate::service::binder::{Binder, Caller, Error, Result};
 use crate::service::intent::{extra, Firing, Value};
-use crate::service::isms::{Draft, Intents, Method, Payload, SendCall};
+use crate::service::isms::{Admitted, Draft, Intents, Method, Payload, SendCall};
 use crate::service::lock;
 
 /// What comes before the row in the URI of a sent message.

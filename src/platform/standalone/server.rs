@@ -8,10 +8,9 @@ use super::records::Records;
 use super::{Policy, Standalone};
 use crate::daemon::{self, Config, Daemon, Handle};
 use crate::dispatch::Event;
-use crate::platform::Platform;
 use crate::service::binder::{self, Binder, Endpoint, Listener};
 use crate::service::control::{self, IControl};
-use crate::service::isms;
+use crate::service::isms::{self, Platform};
 use crate::store;
 
 /// How long a daemon that is stopping waits for its last results to reach their clients.

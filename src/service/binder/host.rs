@@ -9,10 +9,11 @@ use std::sync::Arc;
 use rsbinder::rpc::{RpcProxy, RpcSession};
 use rsbinder::{hub, ParcelFileDescriptor, ProcessState, StatusCode};
 
-use super::parcel::{duplicate, words};
+use super::error;
+use super::parcel::{duplicate, words, ParcelPiece};
 use super::reader::Source;
-use super::{error, socket};
-use super::{Audience, Binder, Caller, Endpoint, Error, Interface, Parcel, Piece, Reader};
+use super::socket::{self, failure};
+use super::{Audience, Binder, Caller, Endpoint, Error, Interface, Parcel, Reader};
 use super::{Result, Service};
 
 /// The library's own reference to a binder.
@@ -20,17 +21,6 @@ pub type Handle = rsbinder::SIBinder;
 
 /// How a binder starts in a kernel parcel: BINDER_TYPE_BINDER or BINDER_TYPE_HANDLE.
 const BINDER_TYPES: [[u8; 4]; 2] = [*b"sb*\x85", *b"sh*\x85"];
-
-pub(super) fn failure(status: StatusCode) -> Error {
-    match status {
-        StatusCode::DeadObject => Error::Dead,
-        StatusCode::UnknownTransaction => Error::UnknownMethod,
-        StatusCode::Errno(code) => {
-            Error::Transport(std::io::Error::from_raw_os_error(code.saturating_abs()).to_string())
-        }
-        other => Error::Transport(format!("binder failed: {other}")),
-    }
-}
 
 impl Source for rsbinder::Parcel {
     fn word(&mut self) -> Result<i32> {
@@ -69,9 +59,11 @@ impl Source for rsbinder::Parcel {
 fn write(out: &mut rsbinder::Parcel, parcel: &Parcel) -> Result<()> {
     for piece in parcel.pieces() {
         match piece {
-            Piece::Bytes(bytes) => words(bytes).try_for_each(|word| out.write_i32(word)),
-            Piece::Binder(binder) => out.write(&binder.as_ref().map(|binder| binder.0.clone())),
-            Piece::File(file) => {
+            ParcelPiece::Bytes(bytes) => words(bytes).try_for_each(|word| out.write_i32(word)),
+            ParcelPiece::Binder(binder) => {
+                out.write(&binder.as_ref().map(|binder| binder.0.clone()))
+            }
+            ParcelPiece::File(file) => {
                 let file = file.as_deref().map(duplicate).transpose()?;
                 out.write(&file.map(ParcelFileDescriptor::new))
             }
@@ -237,14 +229,14 @@ impl Drop for Connection {
 }
 
 pub(super) enum Listener {
-    Socket(socket::Server),
+    Socket(socket::SocketServer),
     Kernel,
 }
 
 impl Listener {
     pub(super) fn bind(endpoint: &Endpoint, audience: Audience) -> Result<Self> {
         match endpoint {
-            Endpoint::Socket(path) => socket::Server::bind(path, audience).map(Self::Socket),
+            Endpoint::Socket(path) => socket::SocketServer::bind(path, audience).map(Self::Socket),
             Endpoint::Kernel(device) => open_driver(device.as_deref()).map(|()| Self::Kernel),
         }
     }

@@ -11,11 +11,11 @@ const NULL: i32 = -1;
 
 /// The arguments of a call or a reply, without the interface token.
 #[derive(Clone, Debug, Default)]
-pub struct Parcel(Vec<Piece>);
+pub struct Parcel(Vec<ParcelPiece>);
 
 /// A stretch of a [`Parcel`].
 #[derive(Clone, Debug)]
-pub enum Piece {
+pub enum ParcelPiece {
     /// Plain data, a whole number of 32-bit words.
     Bytes(Vec<u8>),
     /// A binder, or null.
@@ -23,6 +23,8 @@ pub enum Piece {
     /// The body of a `ParcelFileDescriptor` with the flag before it, or null.
     File(Option<Arc<OwnedFd>>),
 }
+
+pub use ParcelPiece as Piece;
 
 impl Parcel {
     /// An empty parcel.
@@ -42,13 +44,13 @@ impl Parcel {
     }
 
     /// What has been written, in order.
-    pub fn pieces(&self) -> &[Piece] {
+    pub fn pieces(&self) -> &[ParcelPiece] {
         &self.0
     }
 
     /// The size of the plain data, in bytes.
     pub fn data_size(&self) -> usize {
-        self.0.iter().map(Piece::data_size).sum()
+        self.0.iter().map(ParcelPiece::data_size).sum()
     }
 
     /// Reads the parcel from its start.
@@ -58,10 +60,10 @@ impl Parcel {
 
     /// Adds bytes as they are, padded to a whole word.
     pub fn raw(&mut self, bytes: &[u8]) -> &mut Self {
-        if !matches!(self.0.last(), Some(Piece::Bytes(_))) {
-            self.0.push(Piece::Bytes(Vec::new()));
+        if !matches!(self.0.last(), Some(ParcelPiece::Bytes(_))) {
+            self.0.push(ParcelPiece::Bytes(Vec::new()));
         }
-        if let Some(Piece::Bytes(data)) = self.0.last_mut() {
+        if let Some(ParcelPiece::Bytes(data)) = self.0.last_mut() {
             data.extend_from_slice(bytes);
             data.resize(data.len().next_multiple_of(4), 0);
         }
@@ -72,7 +74,7 @@ impl Parcel {
     pub fn append(&mut self, other: &Self) -> &mut Self {
         for piece in &other.0 {
             match piece {
-                Piece::Bytes(bytes) => _ = self.raw(bytes),
+                ParcelPiece::Bytes(bytes) => _ = self.raw(bytes),
                 object => self.0.push(object.clone()),
             }
         }
@@ -140,7 +142,7 @@ impl Parcel {
 
     /// Adds an `IBinder` or an interface.
     pub fn binder(&mut self, binder: Option<&Binder>) -> &mut Self {
-        self.0.push(Piece::Binder(binder.cloned()));
+        self.0.push(ParcelPiece::Binder(binder.cloned()));
         self
     }
 
@@ -154,12 +156,12 @@ impl Parcel {
 
     /// Adds a `ParcelFileDescriptor`. Only the kernel driver carries these.
     pub fn file(&mut self, file: Option<OwnedFd>) -> &mut Self {
-        self.0.push(Piece::File(file.map(Arc::new)));
+        self.0.push(ParcelPiece::File(file.map(Arc::new)));
         self
     }
 }
 
-impl Piece {
+impl ParcelPiece {
     fn data_size(&self) -> usize {
         match self {
             Self::Bytes(bytes) => bytes.len(),
@@ -168,14 +170,14 @@ impl Piece {
     }
 }
 
-/// The words of a [`Piece::Bytes`].
+/// The words of a [`ParcelPiece::Bytes`].
 pub(super) fn words(bytes: &[u8]) -> impl Iterator<Item = i32> + '_ {
     bytes.chunks_exact(4).filter_map(|word| word.try_into().ok()).map(i32::from_le_bytes)
 }
 
 /// A place in a [`Parcel`].
 struct Cursor<'a> {
-    pieces: &'a [Piece],
+    pieces: &'a [ParcelPiece],
     /// How much of the first piece has been read.
     offset: usize,
     /// How much plain data has not.
@@ -184,8 +186,8 @@ struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     /// The piece that the next read comes from.
-    fn current(&mut self) -> Option<&'a Piece> {
-        while let [Piece::Bytes(bytes), rest @ ..] = self.pieces {
+    fn current(&mut self) -> Option<&'a ParcelPiece> {
+        while let [ParcelPiece::Bytes(bytes), rest @ ..] = self.pieces {
             if self.offset < bytes.len() {
                 break;
             }
@@ -194,8 +196,8 @@ impl<'a> Cursor<'a> {
         self.pieces.first()
     }
 
-    fn take_object(&mut self) -> Option<&'a Piece> {
-        let object = self.current().filter(|piece| !matches!(piece, Piece::Bytes(_)))?;
+    fn take_object(&mut self) -> Option<&'a ParcelPiece> {
+        let object = self.current().filter(|piece| !matches!(piece, ParcelPiece::Bytes(_)))?;
         self.pieces = self.pieces.get(1..)?;
         Some(object)
     }
@@ -203,7 +205,7 @@ impl<'a> Cursor<'a> {
 
 impl Source for Cursor<'_> {
     fn word(&mut self) -> Result<i32> {
-        let Some(Piece::Bytes(bytes)) = self.current() else { return Err(Error::CUT_SHORT) };
+        let Some(ParcelPiece::Bytes(bytes)) = self.current() else { return Err(Error::CUT_SHORT) };
         let word = bytes.get(self.offset..).and_then(|rest| words(rest).next());
         self.offset += 4;
         self.left = self.left.saturating_sub(4);
@@ -212,25 +214,25 @@ impl Source for Cursor<'_> {
 
     fn binder(&mut self) -> Result<Option<Binder>> {
         match self.take_object() {
-            Some(Piece::Binder(binder)) => Ok(binder.clone()),
+            Some(ParcelPiece::Binder(binder)) => Ok(binder.clone()),
             _ => Err(Error::NOT_A_BINDER),
         }
     }
 
     fn file(&mut self) -> Result<Option<OwnedFd>> {
         match self.take_object() {
-            Some(Piece::File(file)) => file.as_deref().map(duplicate).transpose(),
+            Some(ParcelPiece::File(file)) => file.as_deref().map(duplicate).transpose(),
             _ => Err(Error::NOT_A_FILE),
         }
     }
 
     fn remaining(&self) -> usize {
         // An object takes room in a real parcel too.
-        self.left + 4 * self.pieces.iter().filter(|p| !matches!(p, Piece::Bytes(_))).count()
+        self.left + 4 * self.pieces.iter().filter(|p| !matches!(p, ParcelPiece::Bytes(_))).count()
     }
 
     fn binder_if_next(&mut self) -> Option<Option<Binder>> {
-        matches!(self.current()?, Piece::Binder(_)).then(|| self.binder().ok().flatten())
+        matches!(self.current()?, ParcelPiece::Binder(_)).then(|| self.binder().ok().flatten())
     }
 }
 

@@ -17,8 +17,8 @@ use nix::sys::socket::{shutdown, Shutdown};
 use rsbinder::rpc::transport::UnixTransport;
 use rsbinder::rpc::{PeerIdentity, RpcClientConfig, RpcServer, RpcSession, RpcTransport};
 use rsbinder::rpc::{RpcError, RpcResult};
+use rsbinder::StatusCode;
 
-use super::host::failure;
 use super::{Audience, Binder, Error, Result, MAX_CALL_SIZE};
 use crate::service::lock;
 
@@ -49,18 +49,30 @@ pub(super) fn connect(path: &Path) -> Result<RpcSession> {
     })
 }
 
+/// Our error for a status of `rsbinder`'s.
+pub(super) fn failure(status: StatusCode) -> Error {
+    match status {
+        StatusCode::DeadObject => Error::Dead,
+        StatusCode::UnknownTransaction => Error::UnknownMethod,
+        StatusCode::Errno(code) => {
+            Error::Transport(std::io::Error::from_raw_os_error(code.saturating_abs()).to_string())
+        }
+        other => Error::Transport(format!("binder failed: {other}")),
+    }
+}
+
 fn transport(error: impl ToString) -> Error {
     Error::Transport(error.to_string())
 }
 
-pub(super) struct Server {
+pub(super) struct SocketServer {
     listener: Arc<UnixListener>,
     audience: Audience,
     path: PathBuf,
     inode: u64,
 }
 
-impl Server {
+impl SocketServer {
     pub(super) fn bind(path: &Path, audience: Audience) -> Result<Self> {
         remove_if_stale(path).map_err(transport)?;
         let listener = Arc::new(UnixListener::bind(path).map_err(transport)?);
@@ -95,7 +107,7 @@ impl Server {
     }
 }
 
-impl Drop for Server {
+impl Drop for SocketServer {
     fn drop(&mut self) {
         // A later daemon may have put its own socket there.
         if fs::symlink_metadata(&self.path).is_ok_and(|file| file.ino() == self.inode) {
@@ -146,7 +158,7 @@ fn accept(listener: &UnixListener, audience: Audience, server: &Arc<RpcServer>) 
         }
         *count += 1;
         drop(counts);
-        server.serve_connection(Box::new(Client { transport, uid, open: open.clone() }));
+        server.serve_connection(Box::new(ClientSocket { transport, uid, open: open.clone() }));
     }
     server.terminate();
 }
@@ -155,13 +167,13 @@ fn accept(listener: &UnixListener, audience: Audience, server: &Arc<RpcServer>) 
 type Connections = Arc<Mutex<HashMap<u32, usize>>>;
 
 /// A client's socket, counted against its user and cut off if it sends too large a call.
-struct Client {
+struct ClientSocket {
     transport: UnixTransport,
     uid: u32,
     open: Connections,
 }
 
-impl Drop for Client {
+impl Drop for ClientSocket {
     fn drop(&mut self) {
         lock(&self.open).retain(|&uid, count| {
             *count -= usize::from(uid == self.uid);
@@ -170,7 +182,7 @@ impl Drop for Client {
     }
 }
 
-impl RpcTransport for Client {
+impl RpcTransport for ClientSocket {
     fn recv_raw(&self, buffer: &mut [u8]) -> RpcResult<usize> {
         // The library asks for a whole call at once, into pages that it has not yet touched.
         if buffer.len() > MAX_CALL_SIZE {

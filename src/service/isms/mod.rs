@@ -1,7 +1,11 @@
 //! The `isms` service: the interface through which every app's SmsManager sends.
+//!
+//! It decodes each call, has the [`Platform`] check it, and gives the message to the daemon. It may
+//! use `binder`, `daemon` and what lies below them, but no particular platform.
 
 mod call;
 mod method;
+mod platform;
 mod send_call;
 
 use std::io::Write;
@@ -9,6 +13,7 @@ use std::sync::Arc;
 
 pub use call::{Call, SimCall};
 pub use method::Method;
+pub use platform::{Admitted, Permission, Platform};
 pub use send_call::{Draft, Intents, Payload, SendCall};
 
 use super::binder::{Binder, Caller, Error, Interface, Parcel, Reader, Result, Service};
@@ -16,7 +21,6 @@ use crate::daemon::{Handle, Stopped};
 use crate::dispatch::{Event, InboundResult, Outgoing, Refusal, ResultCode, Route};
 use crate::ids::{SubscriptionId, Uid};
 use crate::pdu::Number;
-use crate::platform::{Admitted, Permission, Platform};
 
 /// The name under which the service is found.
 pub const SERVICE_NAME: &str = "isms";
@@ -33,7 +37,7 @@ impl Interface for ISms {
 
 /// The ISms binder of the daemon behind `handle`.
 pub fn serve(handle: Handle, platform: Arc<dyn Platform>) -> Binder {
-    Binder::serve::<ISms>(Server { handle, platform })
+    Binder::serve::<ISms>(IsmsService { handle, platform })
 }
 
 impl From<Stopped> for Error {
@@ -42,12 +46,12 @@ impl From<Stopped> for Error {
     }
 }
 
-struct Server {
+struct IsmsService {
     handle: Handle,
     platform: Arc<dyn Platform>,
 }
 
-impl Service for Server {
+impl Service for IsmsService {
     fn transact(&self, caller: Caller, code: u32, data: &mut Reader<'_>) -> Result<Parcel> {
         if !Method::from_code(code).is_some_and(Method::is_dispatcher_work) {
             return self.platform.forward(caller, code, data);
@@ -102,7 +106,7 @@ impl Service for Server {
     }
 }
 
-impl Server {
+impl IsmsService {
     /// The route of a subscription's messages, if it is over IMS.
     fn ims_route(&self, subscription: SubscriptionId) -> Result<Option<Route>> {
         let Some(sim) = self.platform.sim(subscription) else { return Ok(None) };
