@@ -1,4 +1,4 @@
-//! Opening a private, versioned SQLite file.
+//! Opening a private, versioned SQLite file, and migrating it.
 
 use std::ffi::OsString;
 use std::fs::{self, File, OpenOptions, Permissions};
@@ -14,7 +14,6 @@ use super::{is_damage, Error};
 /// Read and written by the daemon's user alone. SQLite gives its log the same mode.
 const PRIVATE: u32 = 0o600;
 
-/// Enough for a message to be sent and reported on.
 const LOG_ROOM: usize = 64 * 1024;
 
 /// Opens or creates the database at `path` and brings it up to date.
@@ -71,8 +70,32 @@ pub(super) fn renew_log(db: &Connection, path: &Path, version: usize) -> Result<
     log.write_all(&vec![0; LOG_ROOM]).and_then(|()| log.sync_data()).map_err(Error::io(&path))
 }
 
+/// Opens the database as [`open`] would, but makes its migrations only in memory.
+///
+/// This is how an older release's data is read when the disk has no room to migrate it. Dropping
+/// the connection undoes the migrations. Gives `None` if the database has yet to be created.
+pub(super) fn preview(path: &Path, migrations: &[&str]) -> Result<Option<Connection>, Error> {
+    if !fs::metadata(path).is_ok_and(|file| file.len() > 0) {
+        return Ok(None);
+    }
+    let (db, version) = lock(path, migrations.len())?;
+    if version == 0 {
+        return Ok(None);
+    }
+    let begin = "PRAGMA cache_spill = OFF; PRAGMA temp_store = MEMORY; BEGIN";
+    let mut steps = [begin].into_iter().chain(migrations.iter().copied().skip(version));
+    steps.try_for_each(|sql| db.execute_batch(sql)).map_err(Error::sqlite(path))?;
+    Ok(Some(db))
+}
+
 fn connect(path: &Path, migrations: &[&str]) -> Result<Connection, Error> {
-    let known = migrations.len();
+    let (mut db, version) = lock(path, migrations.len())?;
+    configure(&mut db, version, migrations).map_err(Error::sqlite(path))?;
+    Ok(db)
+}
+
+/// Opens the file for this process alone and gives its version, which must be at most `known`.
+fn lock(path: &Path, known: usize) -> Result<(Connection, usize), Error> {
     let check = |found: usize| match found <= known {
         true => Ok(found),
         false => Err(Error::Newer { path: path.to_owned(), found, known }),
@@ -87,15 +110,14 @@ fn connect(path: &Path, migrations: &[&str]) -> Result<Connection, Error> {
     // Closing any descriptor of a file drops the process's locks on it, SQLite's too.
     drop(file);
 
-    let mut connection = Connection::open(path).map_err(&sqlite)?;
+    let connection = Connection::open(path).map_err(&sqlite)?;
     connection.set_db_config(NO_CHECKPOINT_ON_CLOSE, true).map_err(&sqlite)?;
     // With an exclusive lock the log's index stays in memory, so opening needs no disk space.
     connection.pragma_update(None, "locking_mode", "EXCLUSIVE").map_err(&sqlite)?;
     // The log may hold a newer version than the header does.
     let version = connection.pragma_query_value(None, "user_version", |row| row.get(0));
     let version = check(version.map_err(&sqlite)?)?;
-    configure(&mut connection, version, migrations).map_err(&sqlite)?;
-    Ok(connection)
+    Ok((connection, version))
 }
 
 fn configure(db: &mut Connection, version: usize, migrations: &[&str]) -> rusqlite::Result<()> {
@@ -131,4 +153,28 @@ fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut name = OsString::from(path);
     name.push(suffix);
     name.into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const STEPS: [&str; 2] =
+        ["CREATE TABLE t (a); INSERT INTO t VALUES (7)", "ALTER TABLE t ADD b DEFAULT 8"];
+
+    fn sum(db: &Connection) -> i32 {
+        db.query_row("SELECT a + b FROM t", [], |row| row.get(0)).unwrap()
+    }
+
+    #[test]
+    fn a_preview_reads_the_new_format_and_leaves_the_old_one_on_disk() {
+        let state = tempfile::tempdir().unwrap();
+        let path = state.path().join("db");
+        assert!(preview(&path, &STEPS).unwrap().is_none());
+        drop(open(&path, &STEPS[..1]).unwrap());
+        let before = fs::read(&path).unwrap();
+        assert_eq!(sum(&preview(&path, &STEPS).unwrap().unwrap()), 15);
+        assert!(fs::read(&path).unwrap() == before);
+        assert_eq!(sum(&open(&path, &STEPS).unwrap()), 15);
+    }
 }

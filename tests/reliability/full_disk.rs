@@ -10,9 +10,10 @@ use ismsd::pdu::gsm::{Address, Deliver, UserData};
 use ismsd::pdu::{hex, Class, Header, Timestamp};
 use ismsd::ril::Request;
 use ismsd::service::control::Notice;
+use ismsd::store::{Store, FILE_NAME};
 use nix::sys::signal::Signal;
 
-use crate::support::{can_change_user, next, run, Phone, FRIEND, PATIENCE};
+use crate::support::{can_change_user, eventually, next, run, Phone, Results, FRIEND, PATIENCE};
 
 /// A phone whose state is on a 4 MB file system that only this thread and its children see.
 fn on_small_disk() -> Option<Phone> {
@@ -95,6 +96,40 @@ fn a_full_disk_refuses_texts_until_there_is_room_and_stops_neither_class_0_nor_s
         assert_eq!(phone.submissions(1).len(), 2);
         unmount(phone);
     }
+}
+
+#[test]
+fn a_text_sent_after_the_disk_has_filled_is_still_stored() {
+    let Some(mut phone) = on_small_disk() else { return };
+    phone.start_daemon();
+    fill(&phone.path("state/filler"), 0);
+    phone.tell_modem("stall 1");
+    let (client, results) = (phone.client(), Results::new());
+    for text in ["in flight", "queued"] {
+        client.send(&results.text(FRIEND, text)).unwrap();
+    }
+    eventually("the modem has the first", || phone.submissions(1).pop());
+    phone.stop_daemon(Signal::SIGKILL);
+    phone.start_daemon();
+    eventually("the second is sent", || (phone.submissions(1).len() > 1).then_some(()));
+    assert_eq!(phone.submitted_texts(), ["in flight", "queued"]);
+    unmount(phone);
+}
+
+#[test]
+fn an_older_database_is_read_whole_when_there_is_no_room_to_migrate_it() {
+    let Some(phone) = on_small_disk() else { return };
+    let (state, roomy) = (phone.path("state"), tempfile::tempdir().unwrap());
+    for directory in [&state, roomy.path()] {
+        fs::write(directory.join(FILE_NAME), include_bytes!("../data/store-v1.db")).unwrap();
+    }
+    let expected = Store::open(roomy.path()).unwrap().1;
+    assert!(!expected.messages.is_empty());
+    fill(&state.join("filler"), 0);
+    assert_eq!(Store::open(&state).unwrap().1, expected);
+    fs::remove_file(state.join("filler")).unwrap();
+    assert_eq!(Store::open(&state).unwrap().1, expected);
+    run(Command::new("umount").arg(state)).ok();
 }
 
 #[test]
