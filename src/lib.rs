@@ -1,7 +1,8 @@
 //! Android's SMS dispatcher as a Rust daemon. `docs/architecture.md` has the map.
 
 #[cfg(not(target_os = "android"))]
-mod at;
+#[doc(hidden)]
+pub mod at;
 
 pub mod cli;
 

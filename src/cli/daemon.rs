@@ -5,20 +5,19 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::{Parser, ValueEnum};
 use log::LevelFilter;
 
 use super::exit::{finish, usage, Termination};
 use super::logging;
 use super::options::{default_endpoint, seconds};
-use crate::daemon::{Config, Daemon};
+use super::shim::{self, ShimArgs};
+use crate::daemon::Config;
 use crate::dispatch::Limits;
 use crate::pdu::Language;
-use crate::platform::shim::{self, Shim};
 use crate::platform::standalone::{self, CodePattern, Policy};
-use crate::service::binder::{Audience, Endpoint, Listener};
-use crate::service::isms::{self, Platform};
+use crate::service::binder::Endpoint;
 
 const EXAMPLE: &str = "\
 Example, with the simulated modem:
@@ -58,6 +57,8 @@ struct Args {
     policy: PolicyArgs,
     #[command(flatten)]
     limits: LimitArgs,
+    #[command(flatten)]
+    shim: ShimArgs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -181,20 +182,7 @@ fn run(args: Args) -> Result<()> {
             Err(usage("with the shim, Android sets the policy: leave out the standalone options"))
         }
         PlatformKind::Shim => {
-            run_with_shim(config, &listen.unwrap_or(Endpoint::Kernel(None)), termination)
+            shim::run(config, &listen.unwrap_or(Endpoint::Kernel(None)), args.shim, termination)
         }
     }
-}
-
-fn run_with_shim(config: Config, endpoint: &Endpoint, termination: Termination) -> Result<()> {
-    let daemon = Daemon::open(config)?;
-    let (handle, shim) = (daemon.handle(), Shim::new(daemon.handle())?);
-    // `isms` is not ours to register: the phone process gets it from this service, and does so.
-    let service = shim.service(isms::serve(daemon.handle(), shim.clone()));
-    let cannot_listen = || format!("cannot listen at {endpoint}");
-    let mut listener = Listener::bind(endpoint, Audience::Everyone).with_context(cannot_listen)?;
-    listener.publish(&[(shim::SERVICE_NAME, service)]).with_context(cannot_listen)?;
-    termination.on_signal(move |_| handle.stop())?;
-    log::info!("listening at {endpoint}, for the phone process");
-    Ok(daemon.run(|task| shim.perform(task))?)
 }

@@ -12,6 +12,7 @@ pub mod printable;
 mod prompt;
 mod send;
 mod sent;
+mod shim;
 mod sim;
 pub mod smsctl;
 mod status;

@@ -4,7 +4,7 @@ use std::process::Stdio;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Sender};
 
-use ismsd::platform::shim::wire::News;
+use ismsd::platform::shim::wire::ShimEvent;
 use ismsd::platform::shim::{IDaemon, IShim, Packet, SERVICE_NAME, VERSION};
 use ismsd::service::binder::{Binder, Caller, Connection, Error, Parcel, Reader, Result, Service};
 use serde_json::{json, Value};
@@ -18,13 +18,13 @@ struct Congested(AtomicUsize, Sender<Value>);
 
 impl Service for Congested {
     fn transact(&self, _: Caller, _: u32, data: &mut Reader<'_>) -> Result<Parcel> {
-        let job: Value = Packet::read(data)?.value()?;
-        if job["op"] == "hand_over" {
+        let task: Value = Packet::read(data)?.value()?;
+        if task["op"] == "hand_over" {
             let fail = |left: usize| left.checked_sub(1);
             if self.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, fail).is_ok() {
                 return Err(Error::Transport("no room".into()));
             }
-            self.1.send(job).unwrap();
+            self.1.send(task).unwrap();
         }
         Ok(Packet::plain(&json!({"finished": true}))?.write(Parcel::reply()))
     }
@@ -43,12 +43,12 @@ fn a_task_that_cannot_reach_a_living_shim_is_not_forgotten() {
         let daemon = connection.service(SERVICE_NAME).ok()??;
         Some((connection, daemon))
     });
-    // One more than the courier's attempts.
+    // One more than the task thread's attempts.
     let (handed, handed_over) = mpsc::channel();
     let shim = Binder::serve::<IShim>(Congested(21.into(), handed));
     let attach = Parcel::new().with(|call| call.i32(VERSION).binder(Some(&shim)));
     daemon.call::<IDaemon, _>(IDaemon::ATTACH, &attach, |reply| reply.binder()).unwrap();
-    let resume = Packet::plain(&News::Resume).unwrap().write(Parcel::new());
+    let resume = Packet::plain(&ShimEvent::Resume).unwrap().write(Parcel::new());
     daemon.call::<IDaemon, _>(IDaemon::TELL, &resume, |_| Ok(())).unwrap();
 
     phone.tell_modem(&format!("deliver {FRIEND} Hello"));

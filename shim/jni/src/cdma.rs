@@ -4,7 +4,14 @@ use ismsd::pdu::cdma::{Kind, Layout, Message};
 use ismsd::ril::CdmaMessage;
 use ismsd::service::binder::{Error, Result};
 
-use crate::protocol::Upcall;
+/// The fields from which Java rebuilds a message for the cell broadcast service.
+pub struct Broadcast {
+    pub broadcast: bool,
+    pub teleservice: u32,
+    pub category: u16,
+    pub address: Vec<u8>,
+    pub bearer_data: Vec<u8>,
+}
 
 /// Reads what `SmsMessage.getPdu` gives.
 pub fn read(pdu: &[u8]) -> Option<CdmaMessage> {
@@ -17,10 +24,9 @@ pub fn write(message: CdmaMessage) -> Option<Vec<u8>> {
 }
 
 /// Takes a message for the cell broadcast service apart.
-pub fn broadcast(slot: u8, pdu: &[u8]) -> Result<Upcall> {
+pub fn broadcast(pdu: &[u8]) -> Result<Broadcast> {
     let message = Message::decode(pdu, Layout::AndroidPdu).map_err(Error::illegal_argument)?;
-    Ok(Upcall::CdmaBroadcast {
-        slot,
+    Ok(Broadcast {
         broadcast: message.kind == Kind::Broadcast,
         teleservice: message.teleservice.0,
         category: message.category,

@@ -26,9 +26,12 @@ impl wire::Call {
         let pieces = data.pieces().iter().map(|piece| match piece {
             Piece::Bytes(bytes) => {
                 let words = bytes.chunks_exact(4).filter_map(|word| word.try_into().ok());
-                Ok(wire::Piece::Words(words.map(i32::from_le_bytes).collect()))
+                let words = Some(words.map(i32::from_le_bytes).collect());
+                Ok(wire::ParcelChunk { words, binder: None })
             }
-            Piece::Binder(binder) => Ok(wire::Piece::Binder(binders.add(binder.as_ref()))),
+            Piece::Binder(binder) => {
+                Ok(wire::ParcelChunk { words: None, binder: binders.add(binder.as_ref()) })
+            }
             Piece::File(_) => Err(Error::Malformed("no ISms method takes a file")),
         });
         Ok(Self { uid: caller.uid, pid: caller.pid, code, pieces: pieces.collect::<Result<_>>()? })

@@ -26,6 +26,10 @@ impl IDaemon {
     pub const TELL: u32 = 3;
     /// The code of `retire`.
     pub const RETIRE: u32 = 4;
+    /// The code of `countLeftovers`.
+    pub const COUNT_LEFTOVERS: u32 = 5;
+    /// The code of `attachForLeftovers`.
+    pub const ATTACH_FOR_LEFTOVERS: u32 = 6;
 }
 
 impl Interface for IDaemon {
@@ -73,7 +77,7 @@ impl Binders {
     }
 }
 
-/// A value as JSON, with the binders that it names. It crosses both binder and JNI.
+/// A value as JSON, with the binders that it names. It is what crosses binder.
 #[derive(Clone)]
 pub struct Packet {
     /// A JSON object in UTF-8.

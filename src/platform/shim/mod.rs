@@ -1,14 +1,16 @@
 //! The platform on Android: the shim in the phone process, over a private binder interface.
 //!
-//! This module is the daemon's side. libisms_jni, the other side, shares the interface, the
-//! [`wire`] types and the [`Ledger`].
+//! This folder is the daemon's side: it implements [`Platform`] by asking the shim, and may use
+//! `daemon`, `dispatch` and `service`. The other side, libisms_jni, shares the interface, the
+//! [`wire`] types and the [`IntentTable`].
 
 mod admission;
-mod courier;
+mod intent_table;
 mod interface;
-mod jobs;
-mod ledger;
+mod isms_name;
 mod service;
+mod task_thread;
+mod tasks;
 pub mod wire;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -18,10 +20,12 @@ use std::sync::mpsc::{self, Sender};
 use std::sync::{Arc, Mutex};
 use std::thread;
 
+pub use intent_table::IntentTable;
 pub use interface::{require_radio, BinderIndex, Binders, IDaemon, IShim, Packet};
 pub use interface::{SERVICE_NAME, VERSION};
-pub use ledger::{Ledger, Part};
-use wire::{Job, Message, Replayed};
+use isms_name::IsmsName;
+pub(crate) use isms_name::ShimWatch;
+use wire::{Message, Replayed, ShimTask};
 
 use super::{Admitted, Permission, Platform};
 use crate::daemon::Handle;
@@ -34,11 +38,12 @@ use crate::service::lock;
 /// The daemon's view of the phone process, which may not be there.
 pub struct Shim {
     handle: Handle,
+    name: Arc<IsmsName>,
     tasks: Sender<Task>,
-    /// The courier has given up on a task.
+    /// The task thread has given up on a task.
     missed: AtomicBool,
     peer: Mutex<Option<Peer>>,
-    ledger: Mutex<Ledger>,
+    intents: Mutex<IntentTable>,
     /// Messages of an earlier daemon, which the store may or may not have kept.
     inherited: Mutex<BTreeSet<i64>>,
     cards: Mutex<BTreeMap<Slot, SubscriptionId>>,
@@ -47,26 +52,35 @@ pub struct Shim {
 struct Peer {
     binder: Binder,
     pid: i32,
-    /// The ledgers have been exchanged, so it may be given tasks.
+    /// The intent tables have been exchanged, so it may be given tasks.
     ready: bool,
+    /// Stock Android has SMS, and this shim takes only what the daemon still holds.
+    for_leftovers: bool,
     _death: DeathLink,
 }
 
 impl Shim {
     /// Starts the platform of the daemon behind `handle`.
     pub fn new(handle: Handle) -> io::Result<Arc<Self>> {
+        Self::watching(handle, ShimWatch::default())
+    }
+
+    pub(crate) fn watching(handle: Handle, watch: ShimWatch) -> io::Result<Arc<Self>> {
         let (tasks, queue) = mpsc::channel();
         let shim = Arc::new(Self {
+            name: IsmsName::new(handle.clone(), watch),
             handle,
             tasks,
             missed: AtomicBool::new(false),
             peer: Mutex::default(),
-            ledger: Mutex::default(),
+            intents: Mutex::default(),
             inherited: Mutex::default(),
             cards: Mutex::default(),
         });
         let weak = Arc::downgrade(&shim);
-        thread::Builder::new().name("courier".into()).spawn(move || courier::run(&weak, queue))?;
+        thread::Builder::new()
+            .name("shim-tasks".into())
+            .spawn(move || task_thread::run(&weak, queue))?;
         Ok(shim)
     }
 
@@ -90,6 +104,7 @@ impl Shim {
             log::warn!("the phone process has died");
             peer.ready = false;
             self.handle.tell(Event::Detached);
+            self.name.on_shim_died();
         }
     }
 
@@ -107,14 +122,14 @@ impl Shim {
         admitted
     }
 
-    fn ask(&self, job: &Job, binders: Binders) -> Result<Packet> {
+    fn ask(&self, job: &ShimTask, binders: Binders) -> Result<Packet> {
         perform(&self.peer()?, &Packet::new(job, binders)?)
     }
 
     /// Has the stock SmsController answer a call as if `caller` had made it there.
     fn replay(&self, caller: Caller, code: u32, data: &Parcel) -> Result<(Replayed, Packet)> {
         let mut binders = Binders::default();
-        let call = Job::Call(wire::Call::new(caller, code, data, &mut binders)?);
+        let call = ShimTask::Call(wire::Call::new(caller, code, data, &mut binders)?);
         // The app's own exceptions are inside the answer. Any other is not the app's to catch.
         let answer = self.ask(&call, binders).map_err(|why| Error::Transport(why.to_string()))?;
         Ok((answer.value()?, answer))
@@ -123,7 +138,7 @@ impl Shim {
     fn fire_all<'a>(&self, intents: impl Iterator<Item = &'a Binder>, code: i32, extras: bool) {
         let mut binders = Binders::default();
         let intents = intents.filter_map(|intent| binders.add(Some(intent))).collect();
-        let fire = Job::Fire(wire::Fire { intents, code, extras, unknown: false });
+        let fire = ShimTask::Fire(wire::Fire { intents, code, extras, unknown: false });
         if let Err(why) = self.ask(&fire, binders) {
             log::warn!("cannot fire an intent: {why}");
         }
@@ -142,19 +157,19 @@ impl Platform for Shim {
     }
 
     fn hold(&self, _: Caller, MessageId(id): MessageId, intents: &Intents) -> Result<()> {
-        let mut ledger = lock(&self.ledger);
-        ledger.open(id, intents);
-        let (held, binders) = ledger.export(id).ok_or(Error::Dead)?;
-        drop(ledger);
-        self.ask(&Job::Hold(held), binders).map(drop).inspect_err(|_| {
-            lock(&self.ledger).release(id);
+        let mut table = lock(&self.intents);
+        table.open(id, intents);
+        let (held, binders) = table.export(id).ok_or(Error::Dead)?;
+        drop(table);
+        self.ask(&ShimTask::Hold(held), binders).map(drop).inspect_err(|_| {
+            lock(&self.intents).release(id);
         })
     }
 
     fn accept(&self, MessageId(id): MessageId) {
-        lock(&self.ledger).accept(id);
-        // A shim that misses this has died, and the next is given the ledger.
-        let _ = self.ask(&Job::Accept(Message { id }), Binders::default());
+        lock(&self.intents).accept(id);
+        // A shim that misses this has died, and the next is given the whole table.
+        let _ = self.ask(&ShimTask::Accept(Message { id }), Binders::default());
     }
 
     fn refuse(&self, _: Caller, held: Option<MessageId>, intents: &Intents, why: &Refusal) {
@@ -171,7 +186,7 @@ impl Platform for Shim {
     }
 
     fn perform(&self, task: Task) {
-        // The courier lives as long as this does.
+        // The task thread lives as long as this does.
         let _ = self.tasks.send(task);
     }
 
@@ -191,7 +206,7 @@ impl Platform for Shim {
             return Ok(());
         }
         let check = wire::PermissionCheck { uid: caller.uid, pid: caller.pid, name: name.into() };
-        let answer = self.ask(&Job::Permission(check), Binders::default())?;
+        let answer = self.ask(&ShimTask::Permission(check), Binders::default())?;
         match answer.value::<wire::Verdict>()?.held {
             true => Ok(()),
             false => Err(Error::security(format!("uid {} does not have {name}", caller.uid))),
@@ -222,3 +237,7 @@ impl Platform for Shim {
         reply
     }
 }
+
+// Names of release 0.1.0.
+#[doc(hidden)]
+pub use {intent_table::IntentTable as Ledger, wire::PartIntents as Part};

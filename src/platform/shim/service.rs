@@ -1,8 +1,8 @@
-//! The private `ismsd` service, through which the shim attaches and tells its news.
+//! The private `ismsd` service, through which the shim attaches and reports its events.
 
 use std::sync::Arc;
 
-use super::wire::{self, News};
+use super::wire::{self, ShimEvent};
 use super::{perform, require_radio, IDaemon, Packet, Peer, Shim, VERSION};
 use crate::dispatch::{Answer, CarrierAnswer, Event};
 use crate::ids::{MessageId, ReceivedId, Sim, Slot, SubscriptionId};
@@ -24,14 +24,11 @@ impl Service for Server {
         let mut reply = Parcel::reply();
         match code {
             IDaemon::ATTACH => {
-                let version = data.i32()?;
-                if version != VERSION {
-                    let why = format!("the shim speaks version {version}, the daemon {VERSION}");
-                    return Err(Error::unsupported(why));
-                }
-                self.attach(caller, data.binder()?.ok_or(Error::Malformed("no shim"))?)?;
+                self.attach(caller, data, false)?;
+                self.shim.name.on_given_to_shim();
                 reply.binder(Some(&self.isms));
             }
+            IDaemon::ATTACH_FOR_LEFTOVERS => self.attach(caller, data, true)?,
             IDaemon::ATTACH_RADIO => {
                 self.require_attached(caller)?;
                 let slot = data.i32()?.try_into().map_err(|_| Error::Malformed("no such slot"))?;
@@ -42,11 +39,12 @@ impl Service for Server {
                 self.require_attached(caller)?;
                 self.hear(caller, &Packet::read(data)?)?;
             }
-            IDaemon::RETIRE => {
-                if lock(&self.shim.peer).is_some() {
-                    log::warn!("the shim stays out: stopping, so that apps look `isms` up again");
-                    self.shim.handle.stop();
-                }
+            IDaemon::RETIRE => self.shim.name.give_up("the shim stays out"),
+            IDaemon::COUNT_LEFTOVERS => {
+                let status = self.shim.handle.status()?;
+                let unsent: usize = status.sims.iter().map(|sim| sim.unsent_parts).sum();
+                let count = status.undelivered + status.incomplete_parts + unsent;
+                reply.i32(count.try_into().unwrap_or(i32::MAX));
             }
             _ => return Err(Error::UnknownMethod),
         }
@@ -55,14 +53,20 @@ impl Service for Server {
 }
 
 impl Server {
-    fn attach(&self, caller: Caller, binder: Binder) -> Result<()> {
+    fn attach(&self, caller: Caller, data: &mut Reader<'_>, for_leftovers: bool) -> Result<()> {
+        let version = data.i32()?;
+        if version != VERSION {
+            let why = format!("the shim speaks version {version}, the daemon {VERSION}");
+            return Err(Error::unsupported(why));
+        }
+        let binder = data.binder()?.ok_or(Error::Malformed("no shim"))?;
         let (shim, pid) = (Arc::downgrade(&self.shim), caller.pid);
         let death = binder.link_to_death(move || {
             if let Some(shim) = shim.upgrade() {
                 shim.on_death(pid);
             }
         })?;
-        let peer = Peer { binder, pid, ready: false, _death: death };
+        let peer = Peer { binder, pid, ready: false, for_leftovers, _death: death };
         // The earlier one is dropped outside the lock, which its death notice may be waiting for.
         let earlier = lock(&self.shim.peer).replace(peer);
         if earlier.is_some_and(|earlier| earlier.ready) {
@@ -83,28 +87,28 @@ impl Server {
     fn hear(&self, caller: Caller, packet: &Packet) -> Result<()> {
         let shim = &self.shim;
         let event = match packet.value()? {
-            News::Hold(held) => {
-                if lock(&shim.ledger).import(&held, &packet.binders) {
+            ShimEvent::Hold(held) => {
+                if lock(&shim.intents).import(&held, &packet.binders) {
                     lock(&shim.inherited).insert(held.id);
                 }
                 return Ok(());
             }
-            News::Resume => return self.resume(),
-            News::Submit { message } => {
+            ShimEvent::Resume => return self.resume(),
+            ShimEvent::Submit { message } => {
                 let sender = Caller { uid: message.uid, ..caller };
                 return isms::send(&shim.handle, &**shim, sender, shim.admitted(*message, packet));
             }
-            News::Subscription { slot, subscription } => {
+            ShimEvent::Subscription { slot, subscription } => {
                 shim.note_card(Sim {
                     slot: Slot(slot),
                     subscription: SubscriptionId(subscription),
                 });
                 return Ok(());
             }
-            News::Withdrawn(message) => Event::Withdrawn(MessageId(message.id)),
-            News::Storage { full } => Event::StorageFull(full),
-            News::Answered { id, answer } => Event::Answered(MessageId(id), answer.into()),
-            News::Carrier { id, status, references } => Event::Carrier(
+            ShimEvent::Withdrawn(message) => Event::Withdrawn(MessageId(message.id)),
+            ShimEvent::Storage { full } => Event::StorageFull(full),
+            ShimEvent::Answered { id, answer } => Event::Answered(MessageId(id), answer.into()),
+            ShimEvent::Carrier { id, status, references } => Event::Carrier(
                 MessageId(id),
                 match status {
                     CARRIER_SENT => CarrierAnswer::Sent(references),
@@ -112,8 +116,8 @@ impl Server {
                     _ => CarrierAnswer::Declined,
                 },
             ),
-            News::HandedOver(message) => Event::HandedOver(ReceivedId(message.id)),
-            News::HandOverFailed(message) => Event::HandOverFailed(ReceivedId(message.id)),
+            ShimEvent::HandedOver(message) => Event::HandedOver(ReceivedId(message.id)),
+            ShimEvent::HandOverFailed(message) => Event::HandOverFailed(ReceivedId(message.id)),
         };
         shim.handle.tell(event);
         Ok(())
@@ -122,14 +126,18 @@ impl Server {
     /// Gives a new shim the intents in flight, and only then the tasks that name them.
     fn resume(&self) -> Result<()> {
         let (shim, peer) = (&self.shim, self.shim.peer()?);
-        let ids = lock(&shim.ledger).ids();
+        let ids = lock(&shim.intents).ids();
         for id in ids {
-            let Some((held, binders)) = lock(&shim.ledger).export(id) else { continue };
-            perform(&peer, &Packet::new(&wire::Job::Hold(held), binders)?)?;
+            let Some((held, binders)) = lock(&shim.intents).export(id) else { continue };
+            perform(&peer, &Packet::new(&wire::ShimTask::Hold(held), binders)?)?;
         }
         if let Some(peer) = lock(&shim.peer).as_mut() {
             peer.ready = true;
             shim.handle.tell(Event::Attached);
+            if peer.for_leftovers {
+                // Their other parts will go to stock Android.
+                shim.handle.end_incomplete_messages();
+            }
         }
         Ok(())
     }

@@ -1,5 +1,7 @@
 //! One SIM's rild, played on a socket pair: requests go to Java, and what Java hears comes back.
 
+pub mod relay;
+
 use std::collections::VecDeque;
 use std::net::Shutdown;
 use std::os::unix::net::UnixStream;
@@ -12,9 +14,9 @@ use ismsd::ril::{server, Family, ImsMessage, ImsRegistration, RadioError, RadioS
 use ismsd::ril::{RadioTechnology, Registration, Reply, Request, Response, Serial};
 use ismsd::ril::{SimIoResult, SimStatus, SmsResult, Unsolicited};
 use ismsd::service::lock;
+use relay::{Acknowledgement, Arrival, BridgeEvent, RadioReply, Relayed, Service, Submission, Way};
 
 use crate::cdma;
-use crate::protocol::{Arrival, RadioReply, Relayed, Service, Upcall, Way};
 
 /// The last version without wake-lock acknowledgements.
 const RIL_VERSION: i32 = 12;
@@ -24,7 +26,7 @@ const WRITE_TIMEOUT: Duration = Duration::from_secs(5);
 
 pub struct Bridge {
     slot: u8,
-    tell_java: Box<dyn Fn(Upcall) + Send + Sync>,
+    tell_java: Box<dyn Fn(BridgeEvent) + Send + Sync>,
     state: Mutex<State>,
 }
 
@@ -45,7 +47,7 @@ enum Handling {
 }
 
 impl Bridge {
-    pub fn new(slot: u8, tell_java: impl Fn(Upcall) + Send + Sync + 'static) -> Arc<Self> {
+    pub fn new(slot: u8, tell_java: impl Fn(BridgeEvent) + Send + Sync + 'static) -> Arc<Self> {
         Arc::new(Self { slot, tell_java: Box::new(tell_java), state: Mutex::default() })
     }
 
@@ -111,15 +113,15 @@ impl Bridge {
 
     pub fn reply(&self, answer: RadioReply) {
         let (session, serial) = ((answer.ticket >> 32) as i32, Serial(answer.ticket as i32));
-        let reply = match (answer.reference, answer.status_words) {
+        let reply = match (answer.reference, answer.status_words.as_deref()) {
             (Some(reference), _) => Some(Reply::Sms(SmsResult {
                 error_code: answer.error_code.unwrap_or(SmsResult::NO_ERROR_CODE),
                 ..SmsResult::new(reference)
             })),
-            (None, Some([sw1, sw2])) => {
+            (None, Some(&[sw1, sw2])) => {
                 Some(Reply::SimIo(SimIoResult { sw1, sw2, data: answer.data.unwrap_or_default() }))
             }
-            (None, None) => None,
+            (None, _) => None,
         };
         let state = lock(&self.state);
         if state.session == session {
@@ -144,7 +146,7 @@ impl Bridge {
                 (Some(serial), Handling::Relay(request)) => {
                     let ticket = i64::from(session) << 32 | i64::from(serial.0 as u32);
                     // Java only queues it. Under the lock, acks stay in order across sessions.
-                    (self.tell_java)(Upcall::Radio { slot: self.slot, ticket, request });
+                    (self.tell_java)(BridgeEvent::Request { ticket, request });
                 }
                 (None, _) => {}
             }
@@ -152,7 +154,7 @@ impl Bridge {
         let mut state = lock(&self.state);
         if state.session == session {
             state.socket = None;
-            (self.tell_java)(Upcall::HungUp { slot: self.slot });
+            (self.tell_java)(BridgeEvent::HungUp);
         }
     }
 }
@@ -165,13 +167,20 @@ impl Handling {
     }
 
     fn send(way: Way, message: ImsMessage, expect_more: bool, retry: bool, reference: i32) -> Self {
-        let (format, smsc, pdu) = match message {
-            ImsMessage::Gsm(message) => (Format::Gsm, message.smsc, Some(message.tpdu)),
-            ImsMessage::Cdma(message) => (Format::Cdma, None, cdma::write(message)),
+        let (cdma, smsc, pdu) = match message {
+            ImsMessage::Gsm(message) => (false, message.smsc, Some(message.tpdu)),
+            ImsMessage::Cdma(message) => (true, None, cdma::write(message)),
         };
         let Some(pdu) = pdu else { return Self::Answer(RadioError::ENCODING_ERR, None) };
-        let format = format.name();
-        Self::Relay(Relayed::Send { way, format, smsc, pdu, expect_more, retry, reference })
+        Self::Relay(Relayed::Send(Submission {
+            way,
+            cdma,
+            smsc,
+            pdu,
+            expect_more,
+            retry,
+            reference,
+        }))
     }
 }
 
@@ -205,7 +214,9 @@ impl State {
             Request::AcknowledgeWithPdu { success, tpdu } => {
                 self.acknowledge(serial, success, 0, Some(tpdu))
             }
-            Request::ReportSmsMemoryStatus(room) => Handling::Relay(Relayed::Memory { room }),
+            Request::ReportSmsMemoryStatus(available) => {
+                Handling::Relay(Relayed::Memory { available })
+            }
             Request::WriteSmsToSim(SimStatus::Unread, message) => {
                 Handling::Relay(Relayed::WriteToSim { smsc: message.smsc, pdu: message.tpdu })
             }
@@ -227,7 +238,7 @@ impl State {
         };
         self.write(&Response::Reply { serial, error: RadioError::SUCCESS, reply: None });
         self.offer_arrival();
-        Handling::Relay(Relayed::Acknowledge { arrival, success, cause, pdu })
+        Handling::Relay(Relayed::Acknowledge(Acknowledgement { arrival, success, cause, pdu }))
     }
 
     fn offer_arrival(&self) {

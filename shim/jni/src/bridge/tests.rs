@@ -8,9 +8,9 @@ use super::*;
 const PATIENCE: Duration = Duration::from_secs(60);
 const ACK: Request = Request::SmsAcknowledge { success: true, cause: 0 };
 
-fn bridge() -> (Arc<Bridge>, Receiver<Upcall>) {
+fn bridge() -> (Arc<Bridge>, Receiver<BridgeEvent>) {
     let (java, heard) = mpsc::channel();
-    (Bridge::new(0, move |upcall| _ = java.send(upcall)), heard)
+    (Bridge::new(0, move |event| _ = java.send(event)), heard)
 }
 
 /// The daemon's end, after the greeting.
@@ -49,9 +49,9 @@ fn bare_reply(serial: i32, error: RadioError) -> Response {
     Response::Reply { serial: Serial(serial), error, reply: None }
 }
 
-fn relayed(java: &Receiver<Upcall>) -> (i64, Relayed) {
+fn relayed(java: &Receiver<BridgeEvent>) -> (i64, Relayed) {
     match java.recv_timeout(PATIENCE).unwrap() {
-        Upcall::Radio { ticket, request, .. } => (ticket, request),
+        BridgeEvent::Request { ticket, request } => (ticket, request),
         other => panic!("Java heard {other:?}"),
     }
 }
@@ -62,14 +62,15 @@ fn a_message_is_given_again_until_acknowledged_and_the_next_waits() {
     bridge.arrive(arrival(1, vec![1]));
     bridge.arrive(arrival(2, vec![2]));
     assert_eq!(Daemon::connect(&bridge).hear(), new_sms(Some(vec![1])));
-    assert_eq!(java.recv_timeout(PATIENCE), Ok(Upcall::HungUp { slot: 0 }));
+    assert_eq!(java.recv_timeout(PATIENCE), Ok(BridgeEvent::HungUp));
 
     let mut daemon = Daemon::connect(&bridge);
     assert_eq!(daemon.hear(), new_sms(Some(vec![1])));
     daemon.ask(5, &ACK);
     assert_eq!(daemon.hear(), bare_reply(5, RadioError::SUCCESS));
     assert_eq!(daemon.hear(), new_sms(Some(vec![2])));
-    assert!(matches!(relayed(&java).1, Relayed::Acknowledge { arrival: 1, success: true, .. }));
+    let ack = Acknowledgement { arrival: 1, success: true, cause: 0, pdu: None };
+    assert_eq!(relayed(&java).1, Relayed::Acknowledge(ack));
 }
 
 #[test]

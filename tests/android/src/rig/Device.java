@@ -152,7 +152,9 @@ public final class Device {
     /** Starts the daemon on the state that the last one left, and waits until it is registered. */
     public void startDaemon(String... extraOptions) {
         usual &= extraOptions.length == 0;
-        List<String> options = List.of("--platform", "shim", "--rate-parts", "" + RATE_PARTS);
+        // However slow the machine, the daemon must wait for a phone process that is restarting.
+        List<String> options =
+                List.of("--platform", "shim", "--shim-wait", "600", "--rate-parts", "" + RATE_PARTS);
         launchDaemon(Child.join(options, List.of(extraOptions)).toArray(String[]::new));
         Patience.until("`ismsd` to be registered", () -> Services.pidOf("ismsd") == daemon.pid());
     }

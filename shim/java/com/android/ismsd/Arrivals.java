@@ -4,7 +4,6 @@ import static com.android.ismsd.SafeHandler.listener;
 
 import android.os.AsyncResult;
 import android.os.Handler;
-import android.os.PowerManager;
 import android.provider.Telephony.Sms.Intents;
 import android.telephony.SmsMessage;
 import android.util.Pair;
@@ -31,28 +30,22 @@ final class Arrivals {
         void send(boolean success, int cause, byte[] report);
     }
 
-    /** Reaches the stock dispatcher's event codes, which are protected. */
-    private abstract static class Stock extends SMSDispatcher {
-        static final int STATUS_REPORT = EVENT_NEW_SMS_STATUS_REPORT;
-        static final int SMS_ON_SIM = EVENT_NEW_ICC_SMS;
-
-        private Stock() {
-            super(null, null);
-        }
-    }
-
     static final Ack NO_ACK = (success, cause, report) -> {};
     /** Covers the moment between the daemon's answer and its taking its own wake lock. */
     private static final int LINGER_MS = 500;
+
+    final ReportsForStock reportsForStock = new ReportsForStock();
 
     private final Controller mController;
     private final Phone mPhone;
     private final CommandsInterface mCi;
     private final SMSDispatcher mStockDispatcher;
+    private final int mStatusReportEvent = (int) Hidden.STATUS_REPORT_EVENT.of(null);
     private final Shim mShim;
     /** Not the shim's: UiccController keeps one registrant a handler, and each SIM needs one. */
     private final SafeHandler mMain;
-    private final PowerManager.WakeLock mWakeLock;
+    private final TimedWakeLock mWakeLock;
+    private final Runnable mLetSleep = this::letSleep;
     /** How to answer each message, and how to give it to stock Android. */
     private final Map<Long, Pair<Ack, Runnable>> mHeld = new LinkedHashMap<>();
     private long mNextId;
@@ -64,30 +57,37 @@ final class Arrivals {
         mStockDispatcher = stockDispatcher;
         mShim = shim;
         mMain = new SafeHandler(mPhone.getLooper());
-        mWakeLock = shim.newWakeLock("ismsd-arrival");
+        mWakeLock = new TimedWakeLock(mPhone.getContext(), "ismsd-arrival");
     }
 
     /** Each of the three has room for one registrant, which a change of phone type leaves alone. */
     void takeOver() {
         mCi.setOnNewGsmSms(mShim.worker, 0, listener(event -> onGsm(event, this::ackGsm)));
-        mCi.setOnNewCdmaSms(mShim.worker, 0, listener(this::onCdma));
-        mCi.setOnSmsStatus(mShim.worker, 0, listener(event -> report(
+        mCi.setOnNewCdmaSms(mMain, 0, afterStock(this::onCdma));
+        mCi.setOnSmsStatus(mMain, 0, afterStock(event -> report(
                 SmsMessage.FORMAT_3GPP, (byte[]) event.result, this::ackGsm,
-                () -> mStockDispatcher.obtainMessage(Stock.STATUS_REPORT, event).sendToTarget())));
+                () -> mStockDispatcher.obtainMessage(mStatusReportEvent, event).sendToTarget())));
         // On the stock dispatcher's thread and after it, for it signs up with each new card.
         UiccController.getInstance().registerForIccChanged(mMain, 0, listener(e -> watchSim()));
     }
 
+    /** Goes by the stock dispatcher's thread, so that no report overtakes its send's answer. */
+    private SafeHandler.Listener afterStock(SafeHandler.Listener listener) {
+        return event -> mShim.worker.post(() -> listener.on(event));
+    }
+
     void handBack() {
         mCi.setOnNewGsmSms(stockHandler(false), InboundSmsHandler.EVENT_NEW_SMS, null);
-        mCi.setOnNewCdmaSms(stockHandler(true), InboundSmsHandler.EVENT_NEW_SMS, null);
-        mCi.setOnSmsStatus(mStockDispatcher, Stock.STATUS_REPORT, null);
-        mMain.post(this::watchSim);
-        for (Pair<Ack, Runnable> held : mHeld.values()) {
-            held.second.run();
-            mShim.worker.postDelayed(mWakeLock::release, LINGER_MS);
+        if (hasStockCdma()) {
+            mCi.setOnNewCdmaSms(stockHandler(true), InboundSmsHandler.EVENT_NEW_SMS, null);
+        } else {
+            mCi.unSetOnNewCdmaSms(mMain);
         }
+        mCi.setOnSmsStatus(mStockDispatcher, mStatusReportEvent, null);
+        mMain.post(this::watchSim);
+        mHeld.values().forEach(held -> held.second.run());
         mHeld.clear();
+        letSleepSoon();
     }
 
     private void watchSim() {
@@ -99,7 +99,8 @@ final class Arrivals {
         records.unregisterForNewSms(mStockDispatcher);
         records.unregisterForNewSms(mShim.worker);
         if (mShim.isHandedBack()) {
-            records.registerForNewSms(mStockDispatcher, Stock.SMS_ON_SIM, null);
+            int event = (int) Hidden.SMS_ON_SIM_EVENT.of(null);
+            records.registerForNewSms(mStockDispatcher, event, null);
         } else {
             // The modem has acknowledged these itself, and would take an ack for another message's.
             records.registerForNewSms(mShim.worker, 0, listener(event -> onGsm(event, NO_ACK)));
@@ -131,30 +132,53 @@ final class Arrivals {
 
     /** A null PDU is one that the framework could not read. It too needs its refusal. */
     void message(String format, byte[] pdu, Ack ack, Runnable giveToStock) {
-        hold(new Packet("arrival").put("format", format).put("pdu", pdu), ack, giveToStock);
+        hold(false, format, pdu, ack, giveToStock);
     }
 
     void report(String format, byte[] pdu, Ack ack, Runnable giveToStock) {
-        Packet order = new Packet("arrival").put("format", format).put("pdu", pdu);
-        hold(order.put("report", true), ack, giveToStock);
+        hold(true, format, pdu, ack, giveToStock);
     }
 
-    private void hold(Packet order, Ack ack, Runnable giveToStock) {
+    private void hold(boolean report, String format, byte[] pdu, Ack ack, Runnable giveToStock) {
+        Ril.Arrival arrival = new Ril.Arrival();
+        arrival.id = ++mNextId;
+        arrival.format = format;
+        arrival.pdu = pdu;
+        arrival.report = report;
         if (mShim.isHandedBack()) {
             giveToStock.run();
-            return;
+        } else if (Shim.test(() -> reportsForStock.claims(arrival))) {
+            mMain.post(() -> mController.giveReportToStock(format, pdu));
+            ack.send(true, 0, null);
+        } else {
+            mHeld.put(arrival.id, Pair.create(ack, giveToStock));
+            mWakeLock.set(true);
+            mShim.daemon().arrive(mPhone.getPhoneId(), arrival);
         }
-        mHeld.put(++mNextId, Pair.create(ack, giveToStock));
-        mWakeLock.acquire();
-        mShim.call(order.put("slot", mPhone.getPhoneId()).put("id", mNextId));
     }
 
-    void acknowledge(Packet ack) {
-        Pair<Ack, Runnable> held = mHeld.remove(ack.getLong("arrival"));
+    void acknowledge(Ril.Acknowledgement ack) {
+        Pair<Ack, Runnable> held = mHeld.remove(ack.arrival);
         if (held != null) {
-            mShim.worker.postDelayed(mWakeLock::release, LINGER_MS);
-            held.first.send(ack.is("success"), ack.getInt("cause"), ack.getBytes("pdu"));
+            letSleepSoon();
+            held.first.send(ack.success, ack.cause, ack.pdu);
         }
+    }
+
+    private void letSleepSoon() {
+        mShim.worker.removeCallbacks(mLetSleep);
+        mShim.worker.postDelayed(mLetSleep, LINGER_MS);
+    }
+
+    private void letSleep() {
+        if (mHeld.isEmpty()) {
+            mWakeLock.set(false);
+        }
+    }
+
+    /** From Android 15 QPR2 an image may be built without CDMA. */
+    private boolean hasStockCdma() {
+        return mController.getInboundSmsHandler(true) != null;
     }
 
     private Handler stockHandler(boolean cdma) {
@@ -188,17 +212,17 @@ final class Arrivals {
     }
 
     /** A CDMA message as the radio gives it. createFromPdu would refuse an alert's bearer data. */
-    static SmsMessage unparsedCdma(Packet fields) {
+    static SmsMessage unparsedCdma(Ril.CdmaBroadcast fields) {
         CdmaSmsAddress address = new CdmaSmsAddress();
         address.digitMode = CdmaSmsAddress.DIGIT_MODE_8BIT_CHAR;
-        address.origBytes = fields.getBytes("address");
+        address.origBytes = fields.address;
         address.numberOfDigits = address.origBytes.length;
         SmsEnvelope envelope = new SmsEnvelope();
-        envelope.messageType = fields.is("broadcast")
+        envelope.messageType = fields.broadcast
                 ? SmsEnvelope.MESSAGE_TYPE_BROADCAST : SmsEnvelope.MESSAGE_TYPE_POINT_TO_POINT;
-        envelope.teleService = fields.getInt("teleservice");
-        envelope.serviceCategory = fields.getInt("category");
-        envelope.bearerData = fields.getBytes("bearer_data");
+        envelope.teleService = fields.teleservice;
+        envelope.serviceCategory = fields.category;
+        envelope.bearerData = fields.bearerData;
         envelope.origAddress = address;
         envelope.origSubaddress = new CdmaSmsSubaddress();
         return new SmsMessage(

@@ -39,8 +39,8 @@ final class CarrierOffers {
                 : CarrierSmsUtils.getImsRcsPackageForIntent(phone.getContext(), phone, service);
     }
 
-    void offer(Phone phone, Packet task) {
-        long id = task.getLong("id");
+    void offer(Phone phone, Task.Offer task) {
+        long id = task.id;
         CarrierMessagingServiceWrapper service = new CarrierMessagingServiceWrapper();
         mOpen.put(id, service);
         AtomicBoolean offered = new AtomicBoolean();
@@ -51,8 +51,10 @@ final class CarrierOffers {
                 answer(id, DECLINED, null);
             }
         };
-        if (!Shim.test(() -> service.bindToCarrierMessagingService(phone.getContext(),
-                Objects.requireNonNull(serviceOf(phone)), mShim.worker::post, onConnected))) {
+        // After a hand-back the sender has been told that the message failed.
+        if (mShim.isHandedBack() || !Shim.test(() -> service.bindToCarrierMessagingService(
+                phone.getContext(), Objects.requireNonNull(serviceOf(phone)), mShim.worker::post,
+                onConnected))) {
             answer(id, DECLINED, null);
         }
     }
@@ -64,11 +66,11 @@ final class CarrierOffers {
         }
     }
 
-    private void send(CarrierMessagingServiceWrapper service, Packet task) {
-        long id = task.getLong("id");
-        int subscription = task.getInt("subscription");
-        String to = task.getString("destination");
-        int flags = task.is("report")
+    private void send(CarrierMessagingServiceWrapper service, Task.Offer task) {
+        long id = task.id;
+        int subscription = task.subscription;
+        String to = task.destination;
+        int flags = task.report
                 ? CarrierMessagingService.SEND_FLAG_REQUEST_DELIVERY_STATUS : 0;
         Executor worker = mShim.worker::post;
         CarrierMessagingCallback done = new CarrierMessagingCallback() {
@@ -82,11 +84,11 @@ final class CarrierOffers {
                 answer(id, status, references);
             }
         };
-        List<String> texts = task.getTexts("texts");
-        if (task.has("data")) {
-            int port = task.getInt("port");
-            service.sendDataSms(task.getBytes("data"), subscription, to, port, flags, worker, done);
-        } else if (task.is("split")) {
+        List<String> texts = Task.textsOf(task.body.texts);
+        if (task.body.data != null) {
+            int port = task.body.port;
+            service.sendDataSms(task.body.data, subscription, to, port, flags, worker, done);
+        } else if (task.body.split) {
             service.sendMultipartTextSms(texts, subscription, to, flags, worker, done);
         } else {
             service.sendTextSms(texts.get(0), subscription, to, flags, worker, done);
@@ -95,8 +97,8 @@ final class CarrierOffers {
 
     private void answer(long id, int status, int[] references) {
         if (mOpen.containsKey(id)) {
-            mShim.tell(new Packet("carrier").put("id", id).put("status", status)
-                    .put("references", references));
+            mShim.daemon().tellCarrierResult(
+                    id, status, references == null ? new int[0] : references);
             withdraw(id);
         }
     }

@@ -31,7 +31,6 @@ final class Controller extends SmsDispatchersController {
     private final FeatureFlags mFlags;
     private final Semaphore mRoomToWait = new Semaphore(MAX_WAITING);
     private Radio mRadio;
-    private Inbox mInbox;
 
     Controller(Phone phone, FeatureFlags flags, Shim shim) {
         super(phone, phone.mSmsStorageMonitor, phone.mSmsUsageMonitor, flags);
@@ -48,9 +47,8 @@ final class Controller extends SmsDispatchersController {
         try {
             SMSDispatcher gsm = (SMSDispatcher) Hidden.GSM_DISPATCHER.of(this);
             ImsSmsDispatcher ims = (ImsSmsDispatcher) Hidden.IMS_DISPATCHER.of(this);
-            mInbox = new Inbox(phone, mShim);
             mRadio = new Radio(phone, mShim, new Arrivals(this, gsm, mShim), ims);
-            mShim.add(phone.getPhoneId(), this);
+            mShim.add(phone.getPhoneId(), this, new Inbox(phone, mShim));
             mRadio.arrivals.takeOver();
         } catch (RuntimeException | LinkageError e) {
             mShim.handBack("this image's dispatcher is not the one that the shim knows", e);
@@ -64,10 +62,6 @@ final class Controller extends SmsDispatchersController {
 
     Radio radio() {
         return mRadio;
-    }
-
-    Inbox inbox() {
-        return mInbox;
     }
 
     @Override
@@ -112,12 +106,11 @@ final class Controller extends SmsDispatchersController {
             return;
         }
         StockCalls call = StockCalls.current();
-        Packet submit = new Packet("submit");
-        Packet message = (call == null ? submit : call.answer).child();
+        Admission message = new Admission();
         long identity = Binder.clearCallingIdentity();
         try {
             mRadio.describeService();
-            if (!send.describe(phone, mRadio, message)) {
+            if (!send.describe(phone, mRadio, mShim.daemon(), message)) {
                 return;
             }
         } finally {
@@ -127,11 +120,11 @@ final class Controller extends SmsDispatchersController {
             call.admitted.add(message);
         } else {
             // The SIM toolkit, visual voicemail, or an app that found the stock service.
-            submit(send, submit.put("message", message), stock);
+            submit(send, message, stock);
         }
     }
 
-    private void submit(Send send, Packet order, Runnable stock) {
+    private void submit(Send send, Admission message, Runnable stock) {
         if (!mRoomToWait.tryAcquire()) {
             send.fail(phone, SmsManager.RESULT_ERROR_LIMIT_EXCEEDED, false);
             return;
@@ -142,7 +135,7 @@ final class Controller extends SmsDispatchersController {
                 if (mShim.isHandedBack()) {
                     stock.run();
                 } else {
-                    mShim.call(order);
+                    mShim.daemon().submit(message);
                 }
             } catch (RuntimeException e) {
                 // A daemon that died as it was given the message may have stored it.
@@ -162,10 +155,23 @@ final class Controller extends SmsDispatchersController {
         return (selects || !mShim.isAttached()) && telephony.isEmergencyNumber(destination);
     }
 
+    /** The stock dispatcher has sent a part itself, and awaits its status report. */
+    @Override
+    public void putDeliveryPendingTracker(SMSDispatcher.SmsTracker tracker) {
+        super.putDeliveryPendingTracker(tracker);
+        if (mRadio != null) {
+            mRadio.arrivals.reportsForStock.onSentByStock(tracker.mMessageRef);
+        }
+    }
+
+    void giveReportToStock(String format, byte[] pdu) {
+        super.handleSmsStatusReport(format, pdu);
+    }
+
     /** A report that the ImsService gave the stock listener, before the shim had set its own. */
     @Override
     public void handleSmsStatusReport(String format, byte[] pdu) {
-        Runnable stock = () -> super.handleSmsStatusReport(format, pdu);
+        Runnable stock = () -> giveReportToStock(format, pdu);
         if (mShim.isHandedBack()) {
             stock.run();
         } else {
@@ -200,8 +206,8 @@ final class Controller extends SmsDispatchersController {
     }
 
     /** Has the stock handler, which owns the link to the cell broadcast service, pass one on. */
-    void passToCellBroadcast(Packet task) {
-        SmsMessage message = Arrivals.unparsedCdma(task);
+    void passToCellBroadcast(Ril.CdmaBroadcast fields) {
+        SmsMessage message = Arrivals.unparsedCdma(fields);
         super.injectSmsPdu(message, SmsMessage.FORMAT_3GPP2, result -> {}, true, false, 0);
     }
 }

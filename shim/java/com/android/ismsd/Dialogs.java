@@ -30,13 +30,13 @@ final class Dialogs {
         mShim = shim;
     }
 
-    void ask(Phone phone, Packet task) {
-        Question question = mQuestions.get(task.getLong("id"));
+    void ask(Phone phone, Task.Question task) {
+        Question question = mQuestions.get(task.id);
         if (question == null) {
             question = new Question(phone, task);
-            mQuestions.put(task.getLong("id"), question);
+            mQuestions.put(task.id, question);
             if (!Shim.attempt(question::show)) {
-                question.answer("deny");
+                question.answer(Task.Answer.DENY);
             }
         } else if (question.mAnswer != null) {
             question.answer(question.mAnswer);
@@ -53,12 +53,12 @@ final class Dialogs {
     private final class Question implements DialogInterface.OnClickListener {
         private final Phone mPhone;
         private final Context mContext;
-        private final Packet mTask;
+        private final Task.Question mTask;
         private AlertDialog mDialog;
         private boolean mRemember;
-        private String mAnswer;
+        private Task.Answer mAnswer;
 
-        Question(Phone phone, Packet task) {
+        Question(Phone phone, Task.Question task) {
             mPhone = phone;
             mContext = phone.getContext();
             mTask = task;
@@ -66,8 +66,8 @@ final class Dialogs {
 
         void show() {
             AlertDialog.Builder builder = new AlertDialog.Builder(mContext);
-            builder.setOnCancelListener(dialog -> answer("deny"));
-            if (mTask.getString("question").equals("rate_limit")) {
+            builder.setOnCancelListener(dialog -> answer(Task.Answer.DENY));
+            if (mTask.reason == Task.Reason.RATE_LIMIT) {
                 builder.setTitle(R.string.sms_control_title);
                 builder.setIcon(R.drawable.stat_sys_warning);
                 builder.setMessage(text(R.string.sms_control_message));
@@ -93,7 +93,7 @@ final class Dialogs {
             TextView undo = view.findViewById(R.id.sms_short_code_remember_undo_instruction);
             CheckBox remember = view.findViewById(R.id.sms_short_code_remember_choice_checkbox);
             message.setText(text(R.string.sms_short_code_confirm_message));
-            detail.setText(mTask.getString("question").equals("premium")
+            detail.setText(mTask.reason == Task.Reason.PREMIUM
                     ? R.string.sms_premium_short_code_details
                     : R.string.sms_short_code_details);
             remember.setOnCheckedChangeListener((box, checked) -> {
@@ -112,10 +112,10 @@ final class Dialogs {
         }
 
         private CharSequence text(int resource) {
-            CharSequence app = mTask.getString("package");
+            CharSequence app = mTask.packageName;
             PackageManager packages = mContext.getPackageManager();
             try {
-                UserHandle user = UserHandle.getUserHandleForUid(mTask.getInt("uid"));
+                UserHandle user = UserHandle.getUserHandleForUid(mTask.uid);
                 app = packages.getApplicationInfoAsUser(app.toString(), 0, user).loadSafeLabel(
                         packages, PackageItemInfo.DEFAULT_MAX_LABEL_SIZE_PX,
                         TextUtils.SAFE_STRING_FLAG_TRIM | TextUtils.SAFE_STRING_FLAG_FIRST_LINE);
@@ -123,29 +123,27 @@ final class Dialogs {
                 Log.i(Shim.TAG, "The sender has gone, so its package name stands for it");
             }
             String html = mContext.getString(resource, Html.escapeHtml(app),
-                    mTask.getString("destination"));
+                    mTask.destination);
             return Html.fromHtml(html, Html.FROM_HTML_MODE_LEGACY);
         }
 
         @Override
         public void onClick(DialogInterface dialog, int button) {
             boolean allow = button == DialogInterface.BUTTON_POSITIVE;
-            if (!mTask.getString("question").equals("rate_limit")) {
+            if (mTask.reason != Task.Reason.RATE_LIMIT) {
                 // Even "ask" is recorded, for that is what lists the app in Settings.
                 int always = allow
                         ? SmsManager.PREMIUM_SMS_CONSENT_ALWAYS_ALLOW
                         : SmsManager.PREMIUM_SMS_CONSENT_NEVER_ALLOW;
-                mPhone.mSmsUsageMonitor.setPremiumSmsPermission(mTask.getString("package"),
+                mPhone.mSmsUsageMonitor.setPremiumSmsPermission(mTask.packageName,
                         mRemember ? always : SmsManager.PREMIUM_SMS_CONSENT_ASK_USER);
             }
-            answer(allow ? "allow" : mRemember ? "never" : "deny");
+            answer(allow ? Task.Answer.ALLOW : mRemember ? Task.Answer.NEVER : Task.Answer.DENY);
         }
 
-        void answer(String answer) {
+        void answer(Task.Answer answer) {
             mAnswer = answer;
-            Packet news = new Packet("answered").put("id", mTask.getLong("id"))
-                    .put("answer", answer);
-            mShim.worker.post(() -> mShim.tell(news));
+            mShim.worker.post(() -> mShim.daemon().tellAnswer(mTask.id, answer));
         }
     }
 }

@@ -1,6 +1,7 @@
 package com.android.ismsd;
 
 import com.android.internal.telephony.ISms;
+import com.android.internal.telephony.SMSDispatcher;
 import com.android.internal.telephony.SmsDispatchersController;
 import com.android.internal.telephony.SmsResponse;
 import java.lang.reflect.Field;
@@ -10,6 +11,9 @@ enum Hidden {
     /** Only the stock dispatchers can be given their registrants back. */
     GSM_DISPATCHER(SmsDispatchersController.class, "mGsmDispatcher"),
     IMS_DISPATCHER(SmsDispatchersController.class, "mImsSmsDispatcher"),
+    /** These are protected, and no one subclass of SMSDispatcher compiles on every release. */
+    STATUS_REPORT_EVENT(SMSDispatcher.class, "EVENT_NEW_SMS_STATUS_REPORT"),
+    SMS_ON_SIM_EVENT(SMSDispatcher.class, "EVENT_NEW_ICC_SMS"),
     /** These are package-private, and the shim has a class loader of its own. */
     MESSAGE_REFERENCE(SmsResponse.class, "mMessageRef"),
     ERROR_CODE(SmsResponse.class, "mErrorCode");

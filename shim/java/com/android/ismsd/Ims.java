@@ -14,6 +14,7 @@ import com.android.ims.ImsException;
 import com.android.ims.ImsManager;
 import com.android.internal.telephony.ImsSmsDispatcher;
 import com.android.internal.telephony.RILConstants;
+import com.android.internal.telephony.uicc.IccUtils;
 import java.util.HashMap;
 import java.util.Map;
 
@@ -32,8 +33,8 @@ final class Ims {
     private final Radio mRadio;
     private final ImsSmsDispatcher mStock;
     private final Shim mShim;
-    /** The requests that await a result, by token. */
-    private final Map<Integer, Packet> mSending = new HashMap<>();
+    /** The tickets of the parts that await a result, by token. */
+    private final Map<Integer, Long> mSending = new HashMap<>();
     private ImsManager mManager;
     private boolean mRegistered;
     private boolean mCapable;
@@ -130,20 +131,21 @@ final class Ims {
         mRadio.describeService();
     }
 
-    void send(Packet request) {
+    void send(long ticket, Ril.Submission part) {
         int token = mStock.mNextToken.incrementAndGet();
-        if (attempt(() -> mManager.sendSms(token, request.getInt("reference"),
-                request.getString("format"), request.getHex("smsc"), request.is("retry"),
-                request.getBytes("pdu")))) {
-            mSending.put(token, request);
+        String format = part.cdma ? SmsMessage.FORMAT_3GPP2 : SmsMessage.FORMAT_3GPP;
+        String smsc = IccUtils.bytesToHexString(part.smsc);
+        if (attempt(() -> mManager.sendSms(
+                token, part.reference, format, smsc, part.retry, part.pdu))) {
+            mSending.put(token, ticket);
         } else {
-            mShim.call(mRadio.reply(request, FALL_BACK));
+            mRadio.reply(new Ril.Reply(ticket, FALL_BACK));
         }
     }
 
     private void onResult(int token, int reference, int status, int result, int cause) {
-        Packet request = mSending.remove(token);
-        if (request == null) {
+        Long ticket = mSending.remove(token);
+        if (ticket == null) {
             attempt(() -> mStock.getSmsListener()
                     .onSendSmsResult(token, reference, status, result, cause));
             return;
@@ -154,8 +156,10 @@ final class Ims {
             case ImsSmsImplBase.SEND_STATUS_ERROR_FALLBACK -> FALL_BACK;
             default -> RESULT_BASE + (result & 0xFFFF);
         };
-        mShim.call(mRadio.reply(request, error).put("reference", reference)
-                .put("error_code", cause));
+        Ril.Reply reply = new Ril.Reply(ticket, error);
+        reply.reference = reference;
+        reply.errorCode = cause;
+        mRadio.reply(reply);
     }
 
     private void onReport(int token, String format, byte[] pdu) {

@@ -76,14 +76,14 @@ final class Inbox {
         }, new IntentFilter(Intent.ACTION_USER_UNLOCKED));
     }
 
-    void handOver(Packet task) {
+    void handOver(Task.Received task) {
         HandOver message = new HandOver(task);
         message.step(message::start);
     }
 
-    void announceRejection(Packet task) {
+    void announceRejection(int result) {
         Intent intent = new Intent(Intents.SMS_REJECTED_ACTION)
-                .putExtra("result", task.getInt("result")).putExtra("subId", mPhone.getSubId());
+                .putExtra("result", result).putExtra("subId", mPhone.getSubId());
         mContext.sendBroadcast(intent, Manifest.permission.RECEIVE_SMS);
     }
 
@@ -111,25 +111,25 @@ final class Inbox {
 
     /** One message on its way. The daemon keeps it until {@link #finish}. */
     private final class HandOver {
-        private final Packet mTask;
+        private final Task.Received mTask;
         private final byte[][] mPdus;
         private final String mFormat;
         private final int mPort;
         private int mSub;
         private long mMessageId;
 
-        HandOver(Packet task) {
+        HandOver(Task.Received task) {
             mTask = task;
-            mPdus = task.getByteArrays("pdus");
-            mFormat = task.getString("format");
-            mPort = task.has("port") ? task.getInt("port") : NO_PORT;
-            mSub = task.getInt("subscription");
+            mPdus = task.pdus;
+            mFormat = task.format;
+            mPort = task.port != null ? task.port : NO_PORT;
+            mSub = task.subscription;
         }
 
         /** A step that fails leaves the message with the daemon, which offers it again. */
         void step(Runnable step) {
             if (!Shim.attempt(step)) {
-                mShim.tell(new Packet("hand_over_failed").put("id", mTask.getLong("id")));
+                mShim.daemon().tellHandOverFailed(mTask.id);
             }
         }
 
@@ -143,15 +143,15 @@ final class Inbox {
                 finish();
                 return;
             }
-            if (mTask.has("voicemail")) {
-                Shim.attempt(() -> mPhone.setVoiceMessageCount(mTask.getInt("voicemail")));
+            if (mTask.voicemail != null) {
+                Shim.attempt(() -> mPhone.setVoiceMessageCount(mTask.voicemail));
             }
-            if (mTask.is("type_zero")) {
+            if (mTask.typeZero) {
                 Shim.test(() -> isVoicemail(portInHeader()));
             }
-            if (mTask.is("for_apps")) {
+            if (mTask.forApps) {
                 // The stock tracker is the only public way to the id that it makes of the time.
-                long time = mTask.getLong("timestamp");
+                long time = mTask.timestamp;
                 Shim.attempt(() -> mMessageId = new InboundSmsTracker(mContext, null, time, mPort,
                         false, false, null, null, null, false, mSub, 0).getMessageId());
                 filter();
@@ -166,8 +166,8 @@ final class Inbox {
          */
         void filter() {
             boolean locked = !mUsers.isUserUnlocked();
-            if (mTask.has("wap_push")) {
-                push(mTask.getBytes("wap_push"), locked);
+            if (mTask.wapPush != null) {
+                push(mTask.wapPush, locked);
             } else if (locked && mPort != NO_PORT) {
                 waitForUnlock(false);
             } else if (!Shim.test(() -> new CarrierServicesSmsFilter(
@@ -208,8 +208,8 @@ final class Inbox {
             if (mMessageId != 0) {
                 intent.putExtra("messageId", mMessageId);
             }
-            if (mTask.getInts("missing").length > 0) {
-                intent.putExtra(EXTRA_MISSING_PARTS, mTask.getInts("missing"));
+            if (mTask.missing.length > 0) {
+                intent.putExtra(EXTRA_MISSING_PARTS, mTask.missingParts());
             }
             UserHandle user = null;
             if (mPort == NO_PORT) {
@@ -225,7 +225,7 @@ final class Inbox {
                 intent.setAction(Intents.DATA_SMS_RECEIVED_ACTION);
                 intent.setData(Uri.parse("sms://localhost:" + mPort));
             }
-            mBroadcasts.deliver(intent, mBroadcasts.options(intent, mTask.is("class_zero")),
+            mBroadcasts.deliver(intent, mBroadcasts.options(intent, mTask.classZero),
                     user == null ? UserHandle.SYSTEM : user, mSub, this::finish);
         }
 
@@ -237,7 +237,7 @@ final class Inbox {
                     return;
                 }
                 mWapPush.dispatchWapPdu(
-                        pdu, null, mPushCatcher, mTask.getString("from"), mSub, mMessageId);
+                        pdu, null, mPushCatcher, mTask.from, mSub, mMessageId);
             } catch (NegativeArraySizeException | IndexOutOfBoundsException | OutOfMemoryError e) {
                 // The framework sizes arrays by the lengths in a push, whatever they are.
                 Log.w(Shim.TAG, "A malformed WAP push is dropped: " + e.getClass());
@@ -262,7 +262,7 @@ final class Inbox {
             for (byte[] pdu : mPdus) {
                 SmsMessage part = SmsMessage.createFromPdu(pdu, mFormat);
                 String sender = part == null
-                        ? mTask.getString("from") : part.getDisplayOriginatingAddress();
+                        ? mTask.from : part.getDisplayOriginatingAddress();
                 if (BlockChecker.isBlocked(mContext, sender, null)) {
                     return true;
                 }
@@ -278,7 +278,7 @@ final class Inbox {
         }
 
         private void finish() {
-            mShim.tell(new Packet("handed_over").put("id", mTask.getLong("id")));
+            mShim.daemon().tellHandedOver(mTask.id);
         }
     }
 

@@ -10,7 +10,6 @@ import android.os.AsyncResult;
 import android.os.Message;
 import android.telephony.ServiceState;
 import android.telephony.SmsManager;
-import android.telephony.SmsMessage;
 import android.telephony.SubscriptionManager;
 import com.android.internal.R;
 import com.android.internal.telephony.CommandException;
@@ -22,6 +21,7 @@ import com.android.internal.telephony.RILConstants;
 import com.android.internal.telephony.SmsDispatchersController;
 import com.android.internal.telephony.SmsResponse;
 import com.android.internal.telephony.uicc.IccIoResult;
+import com.android.internal.telephony.uicc.IccUtils;
 import com.android.internal.telephony.uicc.UsimServiceTable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -33,6 +33,7 @@ final class Radio {
     private static final int LAST_ERROR = RILConstants.BLOCKED_DUE_TO_CALL;
     private static final int SMSC_TIMEOUT_MS = 2000;
     private static final int ROOM_REPORT_MS = 2000;
+    private static final int RECONNECT_MS = 1000;
 
     final Arrivals arrivals;
     final Ims ims;
@@ -76,7 +77,7 @@ final class Radio {
                 boolean full = Intent.ACTION_DEVICE_STORAGE_FULL.equals(intent.getAction());
                 worker.post(() -> {
                     mRoomReported = !full;
-                    mShim.tell(new Packet("storage").put("full", full));
+                    mShim.daemon().tellStorageFull(full);
                 });
                 worker.postDelayed(() -> mRoomReported = null, ROOM_REPORT_MS);
             }
@@ -91,28 +92,36 @@ final class Radio {
     }
 
     void describeCard() {
-        mShim.tell(order("subscription").put("subscription", mPhone.getSubId()));
+        mShim.daemon().tellSubscription(mPhone.getPhoneId(), mPhone.getSubId());
     }
 
     /** Gives the daemon a socket, unless it has one. */
     void connect() {
         describeService();
-        boolean room = mPhone.mSmsStorageMonitor.isStorageAvailable();
-        mShim.call(new Packet("storage").put("full", !room));
-        mShim.call(order("connect"));
+        mShim.daemon().tellStorageFull(!mPhone.mSmsStorageMonitor.isStorageAvailable());
+        mShim.daemon().connectRadio(mPhone.getPhoneId());
+    }
+
+    void reconnectSoon() {
+        mShim.worker.postDelayed(() -> {
+            if (mShim.isAttached()) {
+                connect();
+            }
+        }, RECONNECT_MS);
     }
 
     /** Any thread may call this. The lock keeps an older state from overtaking a newer. */
     synchronized void describeService() {
-        ServiceState service = mPhone.getServiceState();
-        boolean cdma = mPhone.getPhoneType() == PhoneConstants.PHONE_TYPE_CDMA;
+        ServiceState state = mPhone.getServiceState();
+        Ril.Service service = new Ril.Service();
+        service.cdma = mPhone.getPhoneType() == PhoneConstants.PHONE_TYPE_CDMA;
         // Android tries on 5G whatever the voice service says.
-        boolean inService = service.getState() == ServiceState.STATE_IN_SERVICE || !cdma
-                && service.getRilDataRadioTechnology() == ServiceState.RIL_RADIO_TECHNOLOGY_NR;
-        mShim.call(order("service")
-                .put("on", inService || service.getState() != ServiceState.STATE_POWER_OFF)
-                .put("in_service", inService).put("cdma", cdma)
-                .put("modem_ims", mModemIms).put("ims_service", ims.usableFormat()));
+        service.inService = state.getState() == ServiceState.STATE_IN_SERVICE || !service.cdma
+                && state.getRilDataRadioTechnology() == ServiceState.RIL_RADIO_TECHNOLOGY_NR;
+        service.on = service.inService || state.getState() != ServiceState.STATE_POWER_OFF;
+        service.modemIms = mModemIms;
+        service.imsService = ims.usableFormat();
+        mShim.daemon().setService(mPhone.getPhoneId(), service);
     }
 
     /** Asks the modem, as Android does before each send. Null leaves the choice to the modem. */
@@ -123,89 +132,77 @@ final class Radio {
         return smsc.completeOnTimeout(null, SMSC_TIMEOUT_MS, TimeUnit.MILLISECONDS).join();
     }
 
-    void request(Packet request) {
-        Message reply = mShim.worker.reply(answer -> answer(request, answer));
-        String smsc = request.getHex("smsc");
-        String hex = request.getHex("pdu");
-        switch (request.getString("request")) {
-            case "acknowledge" -> arrivals.acknowledge(request);
-            case "send" -> send(request, reply);
-            case "write_to_sim" ->
-                    mCi.writeSmsToSim(SmsManager.STATUS_ON_ICC_UNREAD, smsc, hex, reply);
-            case "envelope" -> {
-                UsimServiceTable table = mPhone.getUsimServiceTable();
-                if (table != null
-                        && table.isAvailable(UsimServiceTable.UsimService.DATA_DL_VIA_SMS_PP)) {
-                    mCi.sendEnvelopeWithStatus(hex, reply);
-                } else {
-                    mShim.call(reply(request, RILConstants.REQUEST_NOT_SUPPORTED));
-                }
-            }
-            case "memory" -> reportRoom(request, reply);
-            default -> throw new IllegalArgumentException(
-                    "no request " + request.getString("request"));
-        }
-    }
-
-    private void send(Packet request, Message reply) {
-        String smsc = request.getHex("smsc");
-        byte[] pdu = request.getBytes("pdu");
-        boolean cdma = SmsMessage.FORMAT_3GPP2.equals(request.getString("format"));
-        boolean more = request.is("expect_more");
-        int retry = request.is("retry") ? 1 : 0;
-        String way = request.getString("way");
-        if (way.equals("ims_service")) {
-            ims.send(request);
-        } else if (way.equals("modem_ims") && cdma) {
-            mCi.sendImsCdmaSms(pdu, retry, request.getInt("reference"), reply);
-        } else if (way.equals("modem_ims")) {
-            mCi.sendImsGsmSms(smsc, request.getHex("pdu"), retry, request.getInt("reference"),
-                    reply);
-        } else if (cdma && more) {
-            mCi.sendCdmaSMSExpectMore(pdu, reply);
-        } else if (cdma) {
-            mCi.sendCdmaSms(pdu, reply);
-        } else if (more) {
-            mCi.sendSMSExpectMore(smsc, request.getHex("pdu"), reply);
+    void send(long ticket, Ril.Submission part) {
+        String smsc = IccUtils.bytesToHexString(part.smsc);
+        String hex = IccUtils.bytesToHexString(part.pdu);
+        int retry = part.retry ? 1 : 0;
+        if (part.way == Ril.Way.IMS_SERVICE) {
+            ims.send(ticket, part);
+        } else if (part.way == Ril.Way.MODEM_IMS && part.cdma) {
+            mCi.sendImsCdmaSms(part.pdu, retry, part.reference, replyTo(ticket));
+        } else if (part.way == Ril.Way.MODEM_IMS) {
+            mCi.sendImsGsmSms(smsc, hex, retry, part.reference, replyTo(ticket));
+        } else if (part.cdma && part.expectMore) {
+            mCi.sendCdmaSMSExpectMore(part.pdu, replyTo(ticket));
+        } else if (part.cdma) {
+            mCi.sendCdmaSms(part.pdu, replyTo(ticket));
+        } else if (part.expectMore) {
+            mCi.sendSMSExpectMore(smsc, hex, replyTo(ticket));
         } else {
-            mCi.sendSMS(smsc, request.getHex("pdu"), reply);
+            mCi.sendSMS(smsc, hex, replyTo(ticket));
         }
     }
 
-    private void reportRoom(Packet request, Message reply) {
-        boolean room = request.is("room");
-        boolean known = Boolean.valueOf(room).equals(mRoomReported);
+    void writeToSim(long ticket, byte[] smsc, byte[] pdu) {
+        mCi.writeSmsToSim(SmsManager.STATUS_ON_ICC_UNREAD, IccUtils.bytesToHexString(smsc),
+                IccUtils.bytesToHexString(pdu), replyTo(ticket));
+    }
+
+    void sendEnvelope(long ticket, byte[] envelope) {
+        UsimServiceTable table = mPhone.getUsimServiceTable();
+        if (table != null && table.isAvailable(UsimServiceTable.UsimService.DATA_DL_VIA_SMS_PP)) {
+            mCi.sendEnvelopeWithStatus(IccUtils.bytesToHexString(envelope), replyTo(ticket));
+        } else {
+            reply(new Ril.Reply(ticket, RILConstants.REQUEST_NOT_SUPPORTED));
+        }
+    }
+
+    void reportMemory(long ticket, boolean available) {
+        boolean known = Boolean.valueOf(available).equals(mRoomReported);
         mRoomReported = null;
         SmsDispatchersController stock = mPhone.getIccSmsInterfaceManager().mDispatchersController;
         if (known) {
-            mShim.call(reply(request, RILConstants.SUCCESS));
-        } else if (room && stock.isIms() && mPhone.getContext().getResources()
+            reply(new Ril.Reply(ticket, RILConstants.SUCCESS));
+        } else if (available && stock.isIms() && mPhone.getContext().getResources()
                 .getBoolean(R.bool.config_smma_notification_supported_over_ims)) {
-            stock.reportSmsMemoryStatus(reply);
+            stock.reportSmsMemoryStatus(replyTo(ticket));
         } else {
-            mCi.reportSmsMemoryStatus(room, reply);
+            mCi.reportSmsMemoryStatus(available, replyTo(ticket));
         }
     }
 
-    private void answer(Packet request, AsyncResult answer) {
-        Packet reply = reply(request, errorOf(answer.exception));
+    private Message replyTo(long ticket) {
+        return mShim.worker.reply(answer -> relay(ticket, answer));
+    }
+
+    private void relay(long ticket, AsyncResult answer) {
+        Ril.Reply reply = new Ril.Reply(ticket, errorOf(answer.exception));
         if (answer.result instanceof SmsResponse) {
-            reply.put("reference", Hidden.MESSAGE_REFERENCE.of(answer.result));
-            reply.put("error_code", Hidden.ERROR_CODE.of(answer.result));
+            reply.reference = (Integer) Hidden.MESSAGE_REFERENCE.of(answer.result);
+            reply.errorCode = (Integer) Hidden.ERROR_CODE.of(answer.result);
         } else if (answer.result instanceof IccIoResult) {
             IccIoResult card = (IccIoResult) answer.result;
-            reply.put("status_words", new byte[] {(byte) card.sw1, (byte) card.sw2});
-            reply.put("data", card.payload);
+            reply.statusWords = new byte[] {(byte) card.sw1, (byte) card.sw2};
+            reply.data = card.payload;
         }
-        mShim.call(reply);
+        reply(reply);
     }
 
-    Packet reply(Packet request, int error) {
-        return order("reply").put("ticket", request.getLong("ticket")).put("error", error);
-    }
-
-    private Packet order(String op) {
-        return new Packet(op).put("slot", mPhone.getPhoneId());
+    void reply(Ril.Reply reply) {
+        if (reply.error == RILConstants.SUCCESS && reply.reference != null) {
+            arrivals.reportsForStock.onSentByDaemon(reply.reference);
+        }
+        mShim.daemon().reply(mPhone.getPhoneId(), reply);
     }
 
     /** The framework maps numbers to errors, and not back. */

@@ -6,6 +6,7 @@ import android.content.ContentValues;
 import android.content.Context;
 import android.content.Intent;
 import android.net.Uri;
+import android.os.IBinder;
 import android.provider.Telephony.Sms;
 import android.telephony.SmsMessage;
 import android.util.Log;
@@ -20,51 +21,54 @@ final class Results {
 
     private Results() {}
 
-    /** Writes the row if this part finishes its message, then fires the part's sent intent. */
-    static Packet fireResult(Phone phone, Packet task) {
+    /**
+     * Writes the row if this part finishes its message, then fires the part's sent intent. Returns
+     * the row's URI, or null.
+     */
+    static String fireResult(Phone phone, Task.PartResult task) {
         Context context = phone.getContext();
-        int code = task.getInt("code");
-        String row = task.getString("row");
-        if (task.has("write")) {
-            row = write(context, row, task.getChild("write"));
+        int code = task.code;
+        String row = task.row;
+        if (task.write != null) {
+            row = write(context, row, task.write);
         }
-        Intent extras = extras(task.getString("format"), task.is("ims"), task.is("unknown"));
+        Intent extras = extras(task.format, task.ims, task.unknown);
         if (row != null) {
             extras.putExtra("uri", row);
         }
-        if (task.has("error_code")) {
-            extras.putExtra("errorCode", task.getInt("error_code"));
+        if (task.errorCode != null) {
+            extras.putExtra("errorCode", task.errorCode.intValue());
         }
-        if (task.is("send_next")) {
+        if (task.sendNext) {
             extras.putExtra("SendNextMsg", true);
         }
-        if (task.has("app_message_id")) {
-            extras.putExtra("MessageId", task.getLong("app_message_id"));
+        if (task.appMessageId != null) {
+            extras.putExtra("MessageId", task.appMessageId.longValue());
         }
-        fire(context, task.getIntent("intent"), code, extras);
-        if (task.has("sent_to")) {
-            Shim.attempt(() -> phone.notifySmsSent(task.getString("sent_to")));
+        fire(context, Task.intentOf(task.intent), code, extras);
+        if (task.sentTo != null) {
+            Shim.attempt(() -> phone.notifySmsSent(task.sentTo));
         }
-        return new Packet().put("row", row);
+        return row;
     }
 
-    static void fireReport(Context context, Packet task) {
-        if (task.has("row") && task.has("row_status")) {
+    static void fireReport(Context context, Task.Report task) {
+        if (task.row != null && task.rowStatus != null) {
             ContentValues values = new ContentValues();
-            values.put(Sms.STATUS, task.getInt("row_status"));
-            update(context, task.getString("row"), values);
+            values.put(Sms.STATUS, task.rowStatus);
+            update(context, task.row, values);
         }
-        Intent extras = new Intent()
-                .putExtra("pdu", task.getBytes("pdu")).putExtra("format", task.getString("format"));
-        fire(context, task.getIntent("intent"), Activity.RESULT_OK, extras);
+        Intent extras = new Intent().putExtra("pdu", task.pdu).putExtra("format", task.format);
+        fire(context, Task.intentOf(task.intent), Activity.RESULT_OK, extras);
     }
 
-    static void fireAll(Phone phone, Packet task) {
-        for (PendingIntent intent : task.getIntents("intents")) {
-            if (task.is("extras")) {
-                fail(phone, intent, task.getInt("code"), task.is("unknown"));
+    static void fireAll(Phone phone, Task.Fire task) {
+        for (IBinder binder : task.intents) {
+            PendingIntent intent = Task.intentOf(binder);
+            if (task.extras) {
+                fail(phone, intent, task.code, task.unknown);
             } else {
-                fire(phone.getContext(), intent, task.getInt("code"), null);
+                fire(phone.getContext(), intent, task.code, null);
             }
         }
     }
@@ -92,12 +96,12 @@ final class Results {
     }
 
     /** Returns the row's URI, or null if it could not be written. */
-    private static String write(Context context, String row, Packet message) {
-        int type = message.is("failed") ? Sms.MESSAGE_TYPE_FAILED : Sms.MESSAGE_TYPE_SENT;
-        boolean hasError = message.has("error_code");
+    private static String write(Context context, String row, Task.Row message) {
+        int type = message.failed ? Sms.MESSAGE_TYPE_FAILED : Sms.MESSAGE_TYPE_SENT;
+        boolean hasError = message.errorCode != null;
         ContentValues values = new ContentValues();
         if (hasError || row != null) {
-            values.put(Sms.ERROR_CODE, hasError ? message.getInt("error_code") : NO_ERROR_CODE);
+            values.put(Sms.ERROR_CODE, hasError ? message.errorCode : NO_ERROR_CODE);
         }
         if (row == null) {
             row = insert(context, values, message);
@@ -112,15 +116,15 @@ final class Results {
         return row;
     }
 
-    private static String insert(Context context, ContentValues values, Packet message) {
-        values.put(Sms.SUBSCRIPTION_ID, message.getInt("subscription"));
-        values.put(Sms.ADDRESS, message.getString("address"));
-        values.put(Sms.BODY, String.join("", message.getTexts("texts")));
+    private static String insert(Context context, ContentValues values, Task.Row message) {
+        values.put(Sms.SUBSCRIPTION_ID, message.subscription);
+        values.put(Sms.ADDRESS, message.address);
+        values.put(Sms.BODY, String.join("", Task.textsOf(message.texts)));
         values.put(Sms.DATE, System.currentTimeMillis());
         values.put(Sms.SEEN, 1);
         values.put(Sms.READ, 1);
-        values.put(Sms.CREATOR, message.getString("creator"));
-        if (message.is("awaits_report")) {
+        values.put(Sms.CREATOR, message.creator);
+        if (message.awaitsReport) {
             values.put(Sms.STATUS, Sms.STATUS_PENDING);
         }
         try {

@@ -25,7 +25,6 @@ import com.android.internal.telephony.Phone;
 import com.android.internal.telephony.SmsApplication;
 import com.android.internal.telephony.SmsUsageMonitor;
 import com.android.internal.telephony.util.TelephonyUtils;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 
@@ -92,7 +91,7 @@ final class Send {
     }
 
     /** Fills in the daemon's description, or fires the sent intents and returns false. */
-    boolean describe(Phone phone, Radio radio, Packet out) {
+    boolean describe(Phone phone, Radio radio, Native library, Admission out) {
         Context context = phone.getContext();
         TelephonyManager telephony = context.getSystemService(TelephonyManager.class);
         boolean hasBody = mTexts == null
@@ -105,7 +104,9 @@ final class Send {
         if (!telephony.getSmsSendCapableForPhone(phone.getPhoneId(), capable)) {
             return fail(phone, SmsManager.RESULT_ERROR_NO_SERVICE, false);
         }
-        String number = PhoneNumberUtils.extractNetworkPortion(destination);
+        // The number that is judged must be the one that is sent to, however it is spelt.
+        String number = Objects.requireNonNullElse(library.normalizeNumber(destination),
+                PhoneNumberUtils.extractNetworkPortion(destination));
         int category = shortCodeCategory(phone, telephony, number);
         if (category >= SmsManager.SMS_CATEGORY_POSSIBLE_PREMIUM_SHORT_CODE
                 && global(context, Global.DEVICE_PROVISIONED, 0) == 0) {
@@ -118,36 +119,49 @@ final class Send {
         boolean defaultApp = SmsApplication.isDefaultSmsApplicationAsUser(context, mPackage,
                 TelephonyUtils.getSubscriptionUserHandle(context, phone.getSubId()));
         String usual = TextUtils.isEmpty(mSmsc) ? radio.defaultSmsc() : null;
-        List<int[]> texts = new ArrayList<>();
-        if (mTexts != null) {
-            mTexts.forEach(text -> texts.add(text.chars().toArray()));
-        }
-        out.put("slot", phone.getPhoneId()).put("subscription", phone.getSubId())
-                .put("uid", uid).put("package", mPackage)
-                .put("destination", destination)
-                .put("smsc", PhoneNumberUtils.extractNetworkPortion(mSmsc))
-                .put("default_smsc", PhoneNumberUtils.extractNetworkPortion(usual))
-                .put("texts", texts).put("split", mSplit).put("port", mPort).put("data", mData)
-                .put("sent", mSent).put("delivery", mDelivery)
-                .put("priority", mPriority).put("validity", mValidity)
-                .put("expect_more", mExpectMore).put("app_message_id", mAppId)
-                .put("row", mRow == null ? null : mRow.toString())
-                .put("persist", mPersist).put("default_app", defaultApp)
-                .put("legacy_results", !CompatChanges.isChangeEnabled(MORE_RESULT_CODES, uid))
-                .put("emergency", emergency)
-                .put("emergency_over_ims", emergency && radio.ims.carriesEmergency(number))
-                .put("emergency_callback_mode", phone.isInEcm())
-                .put("short_code_category", category)
-                .put("premium_choice", phone.mSmsUsageMonitor.getPremiumSmsPermission(mPackage))
-                .put("carrier_service", CarrierOffers.serviceOf(phone) != null)
-                .put("locking_tables", GsmAlphabet.getEnabledLockingShiftTables())
-                .put("single_tables", GsmAlphabet.getEnabledSingleShiftTables());
+        out.slot = phone.getPhoneId();
+        out.subscription = phone.getSubId();
+        out.uid = uid;
+        out.packageName = mPackage;
+        out.destination = destination;
+        out.smsc = PhoneNumberUtils.extractNetworkPortion(mSmsc);
+        out.defaultSmsc = PhoneNumberUtils.extractNetworkPortion(usual);
+        out.body = body();
+        out.sent = Task.bindersOf(mSent);
+        out.delivery = Task.bindersOf(mDelivery);
+        out.priority = mPriority;
+        out.validity = mValidity;
+        out.expectMore = mExpectMore;
+        out.appMessageId = mAppId;
+        out.row = mRow == null ? null : mRow.toString();
+        out.persist = mPersist;
+        out.defaultApp = defaultApp;
+        out.legacyResults = !CompatChanges.isChangeEnabled(MORE_RESULT_CODES, uid);
+        out.emergency = emergency;
+        out.emergencyOverIms = emergency && radio.ims.carriesEmergency(number);
+        out.emergencyCallbackMode = phone.isInEcm();
+        out.shortCodeCategory = category;
+        out.premiumChoice = phone.mSmsUsageMonitor.getPremiumSmsPermission(mPackage);
+        out.carrierService = CarrierOffers.serviceOf(phone) != null;
+        out.lockingTables = GsmAlphabet.getEnabledLockingShiftTables();
+        out.singleTables = GsmAlphabet.getEnabledSingleShiftTables();
         describeRules(phone, out);
         return true;
     }
 
+    private Task.Body body() {
+        Task.Body body = new Task.Body();
+        if (mTexts != null) {
+            body.texts = Task.unitsOf(mTexts);
+        }
+        body.split = mSplit;
+        body.port = mPort;
+        body.data = mData;
+        return body;
+    }
+
     /** What the carrier and the device's settings say about every send. */
-    private static void describeRules(Phone phone, Packet out) {
+    private static void describeRules(Phone phone, Admission out) {
         Context context = phone.getContext();
         String ascii = CarrierConfigManager.KEY_ASCII_7_BIT_SUPPORT_FOR_LONG_MESSAGE_BOOL;
         String retries = ImsSms.KEY_SMS_MAX_RETRY_COUNT_INT;
@@ -155,13 +169,12 @@ final class Send {
         String pause = ImsSms.KEY_SMS_OVER_IMS_SEND_RETRY_DELAY_MILLIS_INT;
         PersistableBundle carrier = context.getSystemService(CarrierConfigManager.class)
                 .getConfigForSubId(phone.getSubId(), ascii, retries, overIms, pause);
-        out.put("cdma_ascii", carrier.getBoolean(ascii))
-                .put("ims_retries", carrier.getInt(retries, NOT_SET))
-                .put("ims_retries_over_ims", carrier.getInt(overIms, NOT_SET))
-                .put("ims_retry_pause_ms", carrier.getInt(pause, NOT_SET))
-                .put("rate_parts", global(context, Global.SMS_OUTGOING_CHECK_MAX_COUNT, NOT_SET))
-                .put("rate_window_ms",
-                        global(context, Global.SMS_OUTGOING_CHECK_INTERVAL_MS, NOT_SET));
+        out.cdmaAscii = carrier.getBoolean(ascii);
+        out.imsRetries = carrier.getInt(retries, NOT_SET);
+        out.imsRetriesOverIms = carrier.getInt(overIms, NOT_SET);
+        out.imsRetryPauseMs = carrier.getInt(pause, NOT_SET);
+        out.rateParts = global(context, Global.SMS_OUTGOING_CHECK_MAX_COUNT, NOT_SET);
+        out.rateWindowMs = global(context, Global.SMS_OUTGOING_CHECK_INTERVAL_MS, NOT_SET);
     }
 
     /** Fires every sent intent, and returns false. */

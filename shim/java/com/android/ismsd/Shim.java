@@ -1,19 +1,15 @@
 package com.android.ismsd;
 
 import android.content.Context;
-import android.content.pm.PackageManager;
-import android.os.Binder;
 import android.os.ConditionVariable;
 import android.os.HandlerThread;
 import android.os.IBinder;
-import android.os.Parcel;
-import android.os.PowerManager;
-import android.os.RemoteException;
 import android.os.ServiceManager;
 import android.os.SystemClock;
 import android.os.SystemProperties;
 import android.util.Log;
 import com.android.internal.telephony.Phone;
+import com.android.internal.telephony.PhoneFactory;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Map;
@@ -25,7 +21,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.BooleanSupplier;
 
-/** Decides who has SMS, the daemon or stock Android, and deals out the daemon's tasks. */
+/** Decides who has SMS, the daemon or stock Android. */
 final class Shim {
     static final String TAG = "IsmsShim";
 
@@ -33,10 +29,7 @@ final class Shim {
     private static final String GRACE_MS = "persist.radio.ismsd.grace_ms";
     /** init restarts a service within five seconds. */
     private static final int DEFAULT_GRACE_MS = 30_000;
-    /** The code of IDaemon.retire, which must work without the library. */
-    private static final int RETIRE = 4;
     private static final int RETRY_MS = 100;
-    private static final int RECONNECT_MS = 1000;
     private static final int ATTACH_TIMEOUT_MS = 10_000;
     /**
      * A daemon that dies this often in a row, each time this soon, counts as staying dead. So does
@@ -49,29 +42,29 @@ final class Shim {
     final SafeHandler worker;
     /** The phone process's main thread. */
     final SafeHandler main;
+    /** Held while the daemon has work under way. */
+    final TimedWakeLock wakeLock;
 
     private final Context mContext;
-    private final Native mNative;
-    private final PowerManager.WakeLock mWakeLock;
     private final Dialogs mDialogs = new Dialogs(this);
-    private final CarrierOffers mOffers = new CarrierOffers(this);
+    private final Leftovers mLeftovers = new Leftovers(this);
     private final Object mRetries = new Object();
     private final ConditionVariable mBooted = new ConditionVariable();
     private final Map<Integer, Controller> mControllers = new ConcurrentHashMap<>();
+    private final Map<Integer, Inbox> mInboxes = new ConcurrentHashMap<>();
     /** Sends that were made in this process while the daemon was away. */
     private final Queue<Runnable> mDeferred = new ArrayDeque<>();
 
+    private volatile Native mNative;
     private volatile boolean mHandedBack;
     private volatile boolean mAttached;
     private long mAttachedAt;
     private int mShortLives;
 
-    private Shim(Phone phone, SafeHandler main) {
-        this.main = main;
+    private Shim(Phone phone) {
+        main = new SafeHandler(phone.getLooper());
         mContext = phone.getContext();
-        mNative = new Native(this);
-        mWakeLock = newWakeLock("ismsd");
-        mWakeLock.setReferenceCounted(false);
+        wakeLock = new TimedWakeLock(mContext, "ismsd");
         HandlerThread thread = new HandlerThread("ismsd");
         thread.start();
         worker = new SafeHandler(thread.getLooper());
@@ -79,14 +72,13 @@ final class Shim {
 
     /** Takes SMS for the daemon, or returns null. The main thread calls this as it makes phones. */
     static Shim start(Phone phone) {
-        SafeHandler main = new SafeHandler(phone.getLooper());
         Shim shim = null;
         try {
+            shim = new Shim(phone);
             if (!SystemProperties.getBoolean(ENABLED, true)) {
                 throw new IllegalStateException(ENABLED + " is off");
             }
             Hidden.checkImage();
-            shim = new Shim(phone, main);
             FutureTask<IBinder> attach = new FutureTask<>(shim::attach);
             shim.worker.post(attach);
             // SmsController, which is built later, leaves the name alone if it is taken.
@@ -94,35 +86,25 @@ final class Shim {
             // The phones are half built until the main thread is back in its loop.
             shim.worker.post(shim.mBooted::block);
             shim.worker.post(shim::connect);
-            main.post(shim.mBooted::open);
+            shim.main.post(shim.mBooted::open);
             return shim;
         } catch (ReflectiveOperationException | ExecutionException | InterruptedException
                 | TimeoutException | RuntimeException | LinkageError e) {
             Log.w(TAG, "SMS stays with stock Android", e);
             if (shim != null) {
                 shim.mHandedBack = true;
-                shim.worker.getLooper().quitSafely();
+                shim.main.post(shim::stayOut);
             }
-            main.post(Shim::stayOut);
             return null;
         }
     }
 
-    /** An earlier phone process may have left the daemon under the name, and in apps' caches. */
-    private static void stayOut() {
-        publish(StockCalls.controller());
-        IBinder daemon = ServiceManager.checkService("ismsd");
-        Parcel call = Parcel.obtain();
-        try {
-            call.writeInterfaceToken("ismsd.shim.IDaemon");
-            if (daemon != null) {
-                daemon.transact(RETIRE, call, null, IBinder.FLAG_ONEWAY);
-            }
-        } catch (RemoteException e) {
-            Log.i(TAG, "The daemon has gone already");
-        } finally {
-            call.recycle();
-        }
+    /** An earlier phone process may have left the daemon under the name, and with messages. */
+    private void stayOut() {
+        mBooted.open();
+        attempt(() -> publish(StockCalls.controller()));
+        attempt(Leftovers::retireDaemon);
+        worker.post(mLeftovers::collectSoon);
     }
 
     private static void publish(IBinder isms) {
@@ -130,9 +112,22 @@ final class Shim {
     }
 
     private IBinder attach() {
-        IBinder isms = call(new Packet("attach")).getBinder("isms");
+        IBinder isms = load().attach();
         mAttachedAt = SystemClock.elapsedRealtime();
         return isms;
+    }
+
+    /** A shim that stays out loads the library only if the daemon has something left to give. */
+    void attachForLeftovers() {
+        load().attachForLeftovers();
+        mNative.resume();
+    }
+
+    private Native load() {
+        if (mNative == null) {
+            mNative = new Native(new Upcalls(this, mContext, mDialogs));
+        }
+        return mNative;
     }
 
     private void connect() {
@@ -149,7 +144,7 @@ final class Shim {
         try {
             IBinder isms = attach();
             mControllers.values().forEach(controller -> controller.radio().describeCard());
-            call(new Packet("resume"));
+            mNative.resume();
             mControllers.values().forEach(controller -> controller.radio().connect());
             publish(isms);
         } catch (RuntimeException e) {
@@ -165,8 +160,20 @@ final class Shim {
         runDeferred();
     }
 
-    private void onDaemonDied() {
+    /** The library calls this on a binder thread. */
+    void onDaemonDied() {
+        // At once, as the worker may be busy, and SmsManager throws while there is no isms.
+        attempt(() -> publish(StockCalls.controller()));
+        worker.postAtFrontOfQueue(this::replaceDaemon);
+    }
+
+    private void replaceDaemon() {
         mBooted.block();
+        if (mHandedBack) {
+            wakeLock.set(false);
+            mLeftovers.collectSoon();
+            return;
+        }
         mAttached = false;
         // Again, in case this thread was publishing the daemon as it died.
         attempt(() -> publish(StockCalls.controller()));
@@ -186,9 +193,10 @@ final class Shim {
         // Each is a job of its own, so that one's failure does not stop the others.
         worker.post(() -> publish(StockCalls.controller()));
         mControllers.values().forEach(controller -> worker.post(controller::handBack));
-        worker.post(() -> call(new Packet("hand_back")));
+        worker.post(mNative::handBack);
         worker.post(this::runDeferred);
-        worker.post(mWakeLock::release);
+        worker.post(() -> wakeLock.set(false));
+        worker.post(mLeftovers::collectSoon);
     }
 
     /** Runs a job once SMS has an owner: the daemon, or stock Android. Any thread may ask. */
@@ -232,7 +240,8 @@ final class Shim {
     }
 
     /** Adds a phone. One that is made later, as a second SIM is switched on, connects at once. */
-    void add(int slot, Controller controller) {
+    void add(int slot, Controller controller, Inbox inbox) {
+        mInboxes.put(slot, inbox);
         mControllers.put(slot, controller);
         main.post(() -> worker.post(() -> {
             controller.radio().watch();
@@ -243,88 +252,25 @@ final class Shim {
         }));
     }
 
-    PowerManager.WakeLock newWakeLock(String name) {
-        PowerManager power = (PowerManager) mContext.getSystemService(Context.POWER_SERVICE);
-        return power.newWakeLock(PowerManager.PARTIAL_WAKE_LOCK, name);
-    }
-
-    Packet call(Packet order) {
-        return mNative.call(order);
-    }
-
-    /** Tells the daemon something, if it is there. One that comes back asks again. */
-    void tell(Packet news) {
-        try {
-            call(news);
-        } catch (IllegalStateException e) {
-            Log.i(TAG, "The daemon missed " + news.getString("op") + ": " + e.getMessage());
-        }
-    }
-
-    /** The library's one way up. It calls on any thread, and takes an exception as a failure. */
-    Object[] onCall(Object[] packed) {
-        return Binder.withCleanCallingIdentity(() -> answer(Packet.unpack(packed))).pack();
-    }
-
-    private Packet answer(Packet task) {
-        switch (task.getString("op")) {
-            case "call":
-                return StockCalls.replay(task);
-            case "permission":
-                int held = mContext.checkPermission(
-                        task.getString("name"), task.getInt("pid"), task.getInt("uid"));
-                return new Packet().put("held", held == PackageManager.PERMISSION_GRANTED);
-            case "fire_result":
-                return Results.fireResult(controllerFor(task).phone, task);
-            case "fire":
-                Results.fireAll(controllerFor(task).phone, task);
-                break;
-            case "fire_report":
-                Results.fireReport(mContext, task);
-                break;
-            case "daemon_died":
-                // Here, as the worker may be busy, and SmsManager throws while there is no isms.
-                attempt(() -> publish(StockCalls.controller()));
-                worker.postAtFrontOfQueue(this::onDaemonDied);
-                break;
-            default:
-                worker.post(() -> perform(task));
-        }
-        return new Packet();
-    }
-
-    private void perform(Packet task) {
-        Controller controller = controllerFor(task);
-        switch (task.getString("op")) {
-            case "radio" -> controller.radio().request(task);
-            case "hung_up" -> worker.postDelayed(() -> {
-                if (mAttached) {
-                    controller.radio().connect();
-                }
-            }, RECONNECT_MS);
-            case "hand_over" -> controller.inbox().handOver(task);
-            case "rejected" -> controller.inbox().announceRejection(task);
-            case "cdma_broadcast" -> controller.passToCellBroadcast(task);
-            case "confirm" -> main.post(() -> mDialogs.ask(controller.phone, task));
-            case "offer" -> mOffers.offer(controller.phone, task);
-            case "release" -> {
-                mOffers.withdraw(task.getLong("id"));
-                main.post(() -> mDialogs.close(task.getLong("id")));
-            }
-            case "wake_lock" -> {
-                if (task.is("held") && !mHandedBack) {
-                    mWakeLock.acquire();
-                } else {
-                    mWakeLock.release();
-                }
-            }
-            default -> throw new IllegalArgumentException("no task " + task.getString("op"));
-        }
+    /** The way to the daemon. */
+    Native daemon() {
+        return mNative;
     }
 
     /** A message may outlive its slot, when the device goes back to one SIM. */
-    private Controller controllerFor(Packet task) {
-        int slot = task.has("slot") ? task.getInt("slot") : 0;
+    Controller controller(int slot) {
         return mControllers.getOrDefault(slot, mControllers.get(0));
+    }
+
+    /** A shim that has stayed out has no controllers, but its leftovers need a phone. */
+    Phone phone(int slot) {
+        Controller controller = controller(slot);
+        Phone phone = controller == null ? PhoneFactory.getPhone(slot) : controller.phone;
+        return phone == null ? PhoneFactory.getDefaultPhone() : phone;
+    }
+
+    Inbox inbox(int slot) {
+        Phone phone = phone(slot);
+        return mInboxes.computeIfAbsent(phone.getPhoneId(), absent -> new Inbox(phone, this));
     }
 }

@@ -20,9 +20,8 @@ final class StockCalls {
 
     final int uid;
     final int pid;
-    final Packet answer = new Packet();
     /** The sends that Android let through. */
-    final List<Packet> admitted = new ArrayList<>();
+    final List<Admission> admitted = new ArrayList<>();
 
     private StockCalls(int uid, int pid) {
         this.uid = uid;
@@ -40,8 +39,9 @@ final class StockCalls {
         return proxy == null ? null : proxy.getSmsController();
     }
 
-    static Packet replay(Packet request) {
-        StockCalls call = new StockCalls(request.getInt("uid"), request.getInt("pid"));
+    static Task.Replayed replay(Task.Call request) {
+        Task.Replayed answer = new Task.Replayed();
+        StockCalls call = new StockCalls(request.uid, request.pid);
         SmsController controller = controller();
         if (controller == null) {
             throw new IllegalStateException("the phone process is still starting");
@@ -55,16 +55,17 @@ final class StockCalls {
             write(request, data);
             sCurrent.set(call);
             call.assumeIdentity();
-            if (controller.transact(request.getInt("code"), data, reply, 0)) {
-                call.answer.put("reply", words(reply));
+            if (controller.transact(request.code, data, reply, 0)) {
+                answer.reply = words(reply);
             }
         } catch (RemoteException | RuntimeException e) {
             // As on stock Android, an exception that a parcel cannot carry leaves no reply.
             int code = Parcel.getExceptionCode(e);
             if (code == 0) {
-                Log.w(Shim.TAG, "ISms method " + request.getInt("code") + " threw " + e.getClass());
+                Log.w(Shim.TAG, "ISms method " + request.code + " threw " + e.getClass());
             } else {
-                call.answer.put("exception", code).put("message", e.getMessage());
+                answer.exception = code;
+                answer.message = e.getMessage();
             }
         } finally {
             Binder.restoreCallingIdentity(self);
@@ -72,7 +73,8 @@ final class StockCalls {
             data.recycle();
             reply.recycle();
         }
-        return call.answer.put("admitted", call.admitted);
+        answer.admitted = call.admitted.toArray(new Admission[0]);
+        return answer;
     }
 
     /** libbinder's identity token is the uid above the pid. Should that change, nothing passes. */
@@ -83,14 +85,14 @@ final class StockCalls {
         }
     }
 
-    private static void write(Packet request, Parcel data) {
-        for (Packet piece : request.getChildren("pieces")) {
-            if (piece.has("words")) {
-                for (int word : piece.getInts("words")) {
+    private static void write(Task.Call request, Parcel data) {
+        for (Task.ParcelChunk piece : request.pieces) {
+            if (piece.words != null) {
+                for (int word : piece.words) {
                     data.writeInt(word);
                 }
             } else {
-                data.writeStrongBinder(piece.getBinder("binder"));
+                data.writeStrongBinder(piece.binder);
             }
         }
     }

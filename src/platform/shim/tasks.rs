@@ -1,6 +1,6 @@
 //! The dispatcher's tasks, put as the shim needs them.
 
-use super::wire::{self, Body, Job};
+use super::wire::{self, Body, ShimTask};
 use crate::dispatch::{self, Delivery, Outgoing, Question, Record, ResultCode};
 use crate::pdu::Format;
 
@@ -8,12 +8,12 @@ use crate::pdu::Format;
 const ROW_COMPLETE: u16 = 0;
 const ROW_FAILED: u16 = 64;
 
-pub(super) fn result(result: &dispatch::PartResult) -> Job {
+pub(super) fn result(result: &dispatch::PartResult) -> ShimTask {
     let (message, outcome) = (&result.message, result.outcome);
     // Android writes no row for a call that died.
     let withdrawn = outcome.code == ResultCode::REMOTE_EXCEPTION && !outcome.ims;
     let finish = result.finish.filter(|_| message.terms.record != Record::None && !withdrawn);
-    Job::FireResult(wire::PartResult {
+    ShimTask::FireResult(wire::PartResult {
         id: message.id.0,
         index: result.index,
         intent: None,
@@ -42,8 +42,8 @@ pub(super) fn result(result: &dispatch::PartResult) -> Job {
     })
 }
 
-pub(super) fn report(report: &dispatch::Report) -> Job {
-    Job::FireReport(wire::Report {
+pub(super) fn report(report: &dispatch::Report) -> ShimTask {
+    ShimTask::FireReport(wire::Report {
         id: report.part.message.0,
         index: report.part.index,
         report: report.id.0,
@@ -60,24 +60,24 @@ pub(super) fn report(report: &dispatch::Report) -> Job {
     })
 }
 
-pub(super) fn confirm(message: &Outgoing, question: Question) -> Job {
-    let question = match question {
-        Question::PossiblyPremium => "possibly_premium",
-        Question::Premium => "premium",
-        Question::RateLimit => "rate_limit",
+pub(super) fn confirm(message: &Outgoing, question: Question) -> ShimTask {
+    let reason = match question {
+        Question::PossiblyPremium => wire::Reason::PossiblyPremium,
+        Question::Premium => wire::Reason::Premium,
+        Question::RateLimit => wire::Reason::RateLimit,
     };
-    Job::Confirm(wire::Question {
+    ShimTask::Confirm(wire::Question {
         id: message.id.0,
         slot: message.sim.slot.0,
-        question: question.into(),
+        reason,
         uid: message.uid.0,
         package: message.package.clone(),
         destination: message.destination.as_str().into(),
     })
 }
 
-pub(super) fn offer(message: &Outgoing) -> Job {
-    Job::Offer(wire::Offer {
+pub(super) fn offer(message: &Outgoing) -> ShimTask {
+    ShimTask::Offer(wire::Offer {
         id: message.id.0,
         slot: message.sim.slot.0,
         subscription: message.sim.subscription.0,
@@ -87,9 +87,9 @@ pub(super) fn offer(message: &Outgoing) -> Job {
     })
 }
 
-pub(super) fn hand_over(message: dispatch::Received) -> Job {
+pub(super) fn hand_over(message: dispatch::Received) -> ShimTask {
     use dispatch::Body::{Data, TypeZero, VoicemailOnly, WapPush};
-    Job::HandOver(wire::Received {
+    ShimTask::HandOver(wire::Received {
         id: message.id.0,
         slot: message.sim.slot.0,
         subscription: message.sim.subscription.0,

@@ -1,75 +1,35 @@
 //! The intents of the messages in flight.
 //!
-//! An intent is a live binder and cannot be stored, so the daemon and the shim each keep a ledger,
-//! and whichever outlives the other gives its entries back. Both strike an intent off once it is
-//! fired, so a task that is repeated after a crash does nothing.
+//! A PendingIntent is a live binder and cannot be stored, so the daemon and the shim each keep a
+//! table of them, and whichever outlives the other gives its entries back. Both strike an intent
+//! off once it is fired, so a task that is repeated after a crash does nothing.
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
-
 use super::interface::Binders;
-use super::wire::Held;
+use super::wire::{HeldIntents, PartIntents};
 use crate::service::binder::Binder;
 use crate::service::isms::Intents;
-
-/// What is kept for one part. `B` is a binder, or its index in a packet.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Part<B = Binder> {
-    /// The sent intent, until it is fired.
-    pub sent: Option<B>,
-    /// The delivery intent.
-    pub delivery: Option<B>,
-    /// The part has had its result, and any row has been written.
-    pub done: bool,
-    /// The URI of the row that its report updates.
-    pub row: Option<String>,
-    /// The latest report that was fired. Their ids rise.
-    pub last_report: i64,
-}
-
-impl<B> Default for Part<B> {
-    fn default() -> Self {
-        Self { sent: None, delivery: None, done: false, row: None, last_report: 0 }
-    }
-}
-
-impl<B> Part<B> {
-    /// Notes that the part has had its result.
-    pub fn finish(&mut self, row: Option<String>) {
-        (self.sent, self.done, self.row) = (None, true, row);
-    }
-
-    fn map<C>(&self, mut convert: impl FnMut(Option<&B>) -> Option<C>) -> Part<C> {
-        Part {
-            sent: convert(self.sent.as_ref()),
-            delivery: convert(self.delivery.as_ref()),
-            done: self.done,
-            row: self.row.clone(),
-            last_report: self.last_report,
-        }
-    }
-}
 
 struct Entry {
     /// Until this is set, the sender's call is still open. If the daemon dies then, the sender's
     /// own SmsManager fires the sent intents, so nobody else may.
     accepted: bool,
-    parts: Vec<Part>,
+    parts: Vec<PartIntents>,
 }
 
 /// The intents of each message, by its `MessageId`.
 #[derive(Default)]
-pub struct Ledger(BTreeMap<i64, Entry>);
+pub struct IntentTable(BTreeMap<i64, Entry>);
 
-impl Ledger {
+impl IntentTable {
     /// Opens an entry for a message that is not yet accepted.
     pub(super) fn open(&mut self, id: i64, intents: &Intents) {
         let at = |list: &[Option<Binder>], index| list.get(index).cloned().flatten();
-        let parts = (0..intents.sent.len().max(intents.delivery.len())).map(|index| Part {
+        let parts = (0..intents.sent.len().max(intents.delivery.len())).map(|index| PartIntents {
             sent: at(&intents.sent, index),
             delivery: at(&intents.delivery, index),
-            ..Part::default()
+            ..PartIntents::default()
         });
         self.0.insert(id, Entry { accepted: false, parts: parts.collect() });
     }
@@ -96,10 +56,10 @@ impl Ledger {
     }
 
     /// A part's record. A message that outlived both processes gets one with no intents.
-    pub fn part(&mut self, id: i64, index: u8) -> &mut Part {
+    pub fn part(&mut self, id: i64, index: u8) -> &mut PartIntents {
         let entry = self.0.entry(id).or_insert(Entry { accepted: true, parts: Vec::new() });
         let index = usize::from(index);
-        entry.parts.resize_with(entry.parts.len().max(index + 1), Part::default);
+        entry.parts.resize_with(entry.parts.len().max(index + 1), PartIntents::default);
         &mut entry.parts[index]
     }
 
@@ -109,14 +69,14 @@ impl Ledger {
     }
 
     /// A message's entry, for the other side.
-    pub fn export(&self, id: i64) -> Option<(Held, Binders)> {
+    pub fn export(&self, id: i64) -> Option<(HeldIntents, Binders)> {
         let (entry, mut binders) = (self.0.get(&id)?, Binders::default());
         let parts = entry.parts.iter().map(|part| part.map(|intent| binders.add(intent))).collect();
-        Some((Held { id, accepted: entry.accepted, parts }, binders))
+        Some((HeldIntents { id, accepted: entry.accepted, parts }, binders))
     }
 
     /// Takes an entry from the other side, unless this side has its own. Says whether it did.
-    pub fn import(&mut self, held: &Held, binders: &Binders) -> bool {
+    pub fn import(&mut self, held: &HeldIntents, binders: &Binders) -> bool {
         let is_new = !self.0.contains_key(&held.id);
         let parts = held.parts.iter().map(|part| part.map(|index| binders.get(index.copied())));
         self.0
@@ -148,12 +108,12 @@ mod tests {
     fn an_entry_given_to_the_other_side_keeps_what_was_fired() {
         let (first, second, delivery) = (token(), token(), token());
         let sent = vec![Some(first), Some(second.clone())];
-        let mut ours = Ledger::default();
+        let mut ours = IntentTable::default();
         ours.open(7, &Intents { sent, delivery: vec![None, None, Some(delivery.clone())] });
         ours.part(7, 0).finish(Some("content://sms/1".into()));
 
         let (held, binders) = ours.export(7).unwrap();
-        let mut theirs = Ledger::default();
+        let mut theirs = IntentTable::default();
         assert!(theirs.import(&held, &binders));
         assert!(theirs.part(7, 0).done);
         assert_eq!(theirs.part(7, 0).row.as_deref(), Some("content://sms/1"));
@@ -163,21 +123,21 @@ mod tests {
 
     #[test]
     fn a_stale_copy_does_not_bring_a_fired_intent_back() {
-        let mut ledger = Ledger::default();
-        ledger.open(7, &Intents { sent: vec![Some(token())], delivery: Vec::new() });
-        let (held, binders) = ledger.export(7).unwrap();
-        ledger.part(7, 0).finish(None);
-        assert!(!ledger.import(&held, &binders));
-        assert_eq!(ledger.release(7), []);
+        let mut table = IntentTable::default();
+        table.open(7, &Intents { sent: vec![Some(token())], delivery: Vec::new() });
+        let (held, binders) = table.export(7).unwrap();
+        table.part(7, 0).finish(None);
+        assert!(!table.import(&held, &binders));
+        assert_eq!(table.release(7), []);
     }
 
     #[test]
     fn only_accepted_messages_outlive_the_daemon() {
-        let mut ledger = Ledger::default();
-        ledger.open(1, &Intents::default());
-        ledger.open(2, &Intents::default());
-        ledger.accept(2);
-        assert_eq!(ledger.drop_unaccepted(), [1]);
-        assert_eq!(ledger.ids(), [2]);
+        let mut table = IntentTable::default();
+        table.open(1, &Intents::default());
+        table.open(2, &Intents::default());
+        table.accept(2);
+        assert_eq!(table.drop_unaccepted(), [1]);
+        assert_eq!(table.ids(), [2]);
     }
 }
