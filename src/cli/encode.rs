@@ -47,6 +47,9 @@ pub(super) struct Args {
 
 /// Prints the PDUs.
 pub(super) fn run(args: Args) -> Result<ExitCode> {
+    if args.to.contains(',') {
+        return Err(usage("a comma separates recipients, and encode takes only one"));
+    }
     let to = Number::parse(&args.to).map_err(usage)?;
     let mut out = io::stdout().lock();
     for pdu in encode(&to, &args).map_err(usage)? {

@@ -8,6 +8,7 @@ mod buffer;
 pub mod cdma;
 mod compose;
 mod delivery;
+mod dialling;
 mod error;
 mod format;
 pub mod gsm;

@@ -4,12 +4,22 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::buffer::Buffer;
+use super::dialling::Symbol;
 
 /// TP-DA holds ten octets of digits (TS 23.040 9.1.2.5).
 const MAX_DIGITS: usize = 20;
 
-/// The zeros of the scripts whose digits are accepted: ASCII, Arabic-Indic, Persian, full-width.
-const ZEROS: [char; 4] = ['0', '\u{0660}', '\u{06F0}', '\u{FF10}'];
+/// The URI schemes that may stand before a number.
+const SCHEMES: [&str; 5] = ["tel", "sms", "smsto", "mms", "mmsto"];
+
+/// The prefixes that show or hide the caller's number. They go before a `+` (TS 22.030 annex B).
+const CALLER_ID_PREFIXES: [&str; 2] = ["*31#", "#31#"];
+
+/// The usual ways to dial out of a country.
+const EXIT_CODES: [&str; 3] = ["+", "00", "011"];
+
+/// The type of address that `AT+CSCA` gives an international number (TS 27.005 3.1).
+const INTERNATIONAL_TYPE: &str = "145";
 
 /// Anything shorter is a short code, which has no other form.
 const MIN_NATIONAL_DIGITS: usize = 6;
@@ -38,7 +48,25 @@ pub enum NumberError {
 }
 
 impl Number {
-    /// Drops spaces, dashes, dots, brackets and invisible marks, and makes digits ASCII.
+    /// Reads a number as a person, a link or a modem writes it.
+    ///
+    /// Separators are dropped, and the digits of any script become ASCII. A letter is an error,
+    /// because dropping it, as Android does, could send the text to a stranger.
+    ///
+    /// ```
+    /// use ismsd::pdu::Number;
+    ///
+    /// for (typed, number) in [
+    ///     ("+1 (555) 555-0100", "+15555550100"),
+    ///     ("tel:+15555550100;ext=12", "+15555550100"), // A pause or a wait ends the number.
+    ///     ("+44 (0)7700 900123", "+447700900123"),     // That 0 is dialled only from within.
+    ///     (r#""15555550199",145"#, "+15555550199"),    // A modem's form of its service centre.
+    /// ] {
+    ///     assert_eq!(Number::parse(typed)?.as_str(), number);
+    /// }
+    /// assert!(Number::parse("1-800-FLOWERS").is_err());
+    /// # Ok::<(), ismsd::pdu::NumberError>(())
+    /// ```
     #[inline]
     pub fn parse(typed: &str) -> Result<Number, NumberError> {
         let digits = typed.strip_prefix('+').unwrap_or(typed).as_bytes();
@@ -49,17 +77,15 @@ impl Number {
     }
 
     fn tidy(typed: &str) -> Result<Number, NumberError> {
-        let mut number = String::new();
-        for character in typed.chars() {
-            match dialled(character) {
-                // The caller-ID prefixes go before the `+` (TS 22.030 annex B).
-                Some('+') if !matches!(number.as_str(), "" | "*31#" | "#31#") => {
-                    return Err(NumberError::MisplacedPlus)
-                }
-                Some(key) => number.push(key),
-                None if is_punctuation(character) => {}
-                None => return Err(NumberError::Character(character)),
-            }
+        let symbols = without_scheme(typed)
+            .chars()
+            .map(|character| Symbol::of(character).ok_or(NumberError::Character(character)))
+            .take_while(|symbol| *symbol != Ok(Symbol::PostDial))
+            .filter(|symbol| *symbol != Ok(Symbol::Separator))
+            .collect::<Result<Vec<_>, _>>()?;
+        let mut number = keys_of(&symbols)?;
+        if is_typed_international(typed) && number.starts_with(|key| matches!(key, '1'..='9')) {
+            number.insert(0, '+');
         }
         match number.bytes().filter(|&key| key != b'+').count() {
             0 => Err(NumberError::Empty),
@@ -87,17 +113,67 @@ impl Number {
     /// Whether the network means this number by `reported`, in national or international form.
     pub fn matches(&self, reported: &str) -> bool {
         let Ok(reported) = Number::parse(reported) else { return false };
-        let (ours, theirs) = (self.subscriber(), reported.subscriber());
+        let (ours, theirs) =
+            (without_caller_id(self.as_str()), without_caller_id(reported.as_str()));
         ours.trim_start_matches('+') == theirs.trim_start_matches('+')
             || abbreviates(ours, theirs)
             || abbreviates(theirs, ours)
     }
+}
 
-    /// The number without a caller-ID prefix.
-    fn subscriber(&self) -> &str {
-        let number = self.as_str();
-        ["*31#", "#31#"].iter().find_map(|prefix| number.strip_prefix(prefix)).unwrap_or(number)
+/// What follows `tel:` or the like, or all of `typed` if it has no such prefix.
+fn without_scheme(typed: &str) -> &str {
+    let is_scheme = |name: &str| {
+        let name = name.trim_matches(|character| Symbol::of(character) == Some(Symbol::Separator));
+        SCHEMES.iter().any(|scheme| scheme.eq_ignore_ascii_case(name))
+    };
+    typed.split_once(':').filter(|(name, _)| is_scheme(name)).map_or(typed, |(_, rest)| rest)
+}
+
+/// Whether `typed` is `"number",145`. Some modems leave the `+` out of that form.
+fn is_typed_international(typed: &str) -> bool {
+    typed.split_once(',').is_some_and(|(number, kind)| {
+        number.trim_end().ends_with('"') && kind.trim() == INTERNATIONAL_TYPE
+    })
+}
+
+/// The keys among `symbols`, which hold no separators.
+fn keys_of(mut symbols: &[Symbol]) -> Result<String, NumberError> {
+    use Symbol::{ClosingBracket, Key, OpeningBracket};
+    let mut number = String::new();
+    while let [symbol, rest @ ..] = symbols {
+        symbols = rest;
+        match (*symbol, rest) {
+            (OpeningBracket, [Key('0'), ClosingBracket, national @ ..])
+                if is_trunk_zero(&number, national) =>
+            {
+                symbols = national;
+            }
+            (Key('+'), _) if number == "+" => {}
+            (Key('+'), _) if !without_caller_id(&number).is_empty() => {
+                return Err(NumberError::MisplacedPlus)
+            }
+            (Key(key), _) => number.push(key),
+            _ => {}
+        }
     }
+    Ok(number)
+}
+
+/// Whether a `(0)` between `before` and `national` is a trunk prefix after a country code.
+fn is_trunk_zero(before: &str, national: &[Symbol]) -> bool {
+    let before = without_caller_id(before);
+    match EXIT_CODES.iter().find_map(|code| before.strip_prefix(code)) {
+        // Italy has no trunk prefix: its fixed lines start with 0, and its mobiles with 3.
+        Some("39") => national.first() == Some(&Symbol::Key('3')),
+        // In Côte d'Ivoire, Benin, Congo and San Marino, too, the 0 is part of the number.
+        Some("225" | "229" | "242" | "378") | None => false,
+        Some(country) => (1..=3).contains(&country.len()),
+    }
+}
+
+fn without_caller_id(number: &str) -> &str {
+    CALLER_ID_PREFIXES.iter().find_map(|prefix| number.strip_prefix(prefix)).unwrap_or(number)
 }
 
 /// Hides all of an address but its last two characters, and all of a short one.
@@ -123,7 +199,7 @@ fn abbreviates(short: &str, full: &str) -> bool {
 }
 
 fn without_exit_code(number: &str) -> &str {
-    ["+", "00", "011"].iter().find_map(|code| number.strip_prefix(code)).unwrap_or(number)
+    EXIT_CODES.iter().find_map(|code| number.strip_prefix(code)).unwrap_or(number)
 }
 
 /// Eight at a time, which spares a branch for each.
@@ -134,31 +210,6 @@ fn all_digits(keys: &[u8]) -> bool {
         (Some(first), Some(last)) if keys.len() <= 16 => all(first) & all(last),
         _ => keys.iter().all(u8::is_ascii_digit),
     }
-}
-
-/// The key that a character stands for.
-fn dialled(character: char) -> Option<char> {
-    match character {
-        '+' | '\u{FF0B}' => Some('+'),
-        '*' | '\u{FF0A}' => Some('*'),
-        '#' | '\u{FF03}' => Some('#'),
-        _ => ZEROS.iter().find_map(|&zero| {
-            char::from_digit(u32::from(character).checked_sub(u32::from(zero))?, 10)
-        }),
-    }
-}
-
-fn is_punctuation(character: char) -> bool {
-    character.is_whitespace()
-        || matches!(character,
-            '-' | '.' | '(' | ')' | '[' | ']'
-            // Dashes and the minus sign
-            | '\u{00AD}' | '\u{2010}'..='\u{2015}' | '\u{2212}' | '\u{FE58}' | '\u{FE63}'
-            // Full-width brackets, dash and dot
-            | '\u{FF08}' | '\u{FF09}' | '\u{FF0D}' | '\u{FF0E}' | '\u{FF3B}' | '\u{FF3D}'
-            // Zero-width characters and direction marks
-            | '\u{061C}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}'
-            | '\u{2066}'..='\u{2069}' | '\u{FEFF}')
 }
 
 impl FromStr for Number {
@@ -194,11 +245,64 @@ mod tests {
             "＋１（５５５）５５５－０１００",
             "\u{200F}+١٥٥٥٥٥٥٠١٠٠",
             "+۱۵۵۵۵۵۵۰۱۰۰",
+            "+১৫৫৫৫৫৫০১০০",
+            "+𞥑𞥕𞥕𞥕𞥕𞥕𞥕𞥐𞥑𞥐𞥐",
+            "+1 555 / 555 01 00",
+            "++1 555ー555・0100",
+            "+15555550100;123",
+            "+15555550100,,9#",
+            "tel:+1-555-555-0100;ext=9",
+            " SMS://+15555550100",
+            "<smsto:+15555550100>",
+            "\"+15555550100\",145",
+            "\"+15555550100\",129",
+            "\"15555550100\", 145\r\n",
         ] {
             assert_eq!(Number::parse(typed).unwrap().as_str(), "+15555550100", "{typed}");
         }
         assert_eq!(Number::parse("*100#").unwrap().as_str(), "*100#");
         assert_eq!(Number::parse("#31#+1555").unwrap().as_str(), "#31#+1555");
+    }
+
+    #[test]
+    fn a_bracketed_zero_is_dropped_only_after_a_country_code() {
+        for (typed, number) in [
+            ("+44 (0)7700 900123", "+447700900123"),
+            ("(+44) ( 0 ) 7700 900123", "+447700900123"),
+            ("0044［０］7700 900123", "00447700900123"),
+            ("#31#+353(0)85 5550100", "#31#+353855550100"),
+            ("+39 (0)347 5550100", "+393475550100"),
+            ("+39 (0)6 5550100", "+39065550100"),
+            ("+225 (0)7 55 55 01 00", "+2250755550100"),
+            ("(0)7700 900123", "07700900123"),
+            ("+44 7700 9(0)0123", "+447700900123"),
+            ("+39 (06) 5550100", "+39065550100"),
+        ] {
+            assert_eq!(Number::parse(typed).unwrap().as_str(), number, "{typed}");
+        }
+    }
+
+    #[test]
+    fn only_a_quoted_number_has_a_type() {
+        assert_eq!(Number::parse("5555550100,145").unwrap().as_str(), "5555550100");
+        assert_eq!(Number::parse("\"5555550100\",129").unwrap().as_str(), "5555550100");
+    }
+
+    #[test]
+    fn refuses_what_could_reach_a_stranger() {
+        for (typed, culprit) in [
+            ("tel:%2B15555550100", '%'),
+            ("5555550100 x12", 'x'),
+            ("5555550100p12", 'p'),
+            ("sms:5555550100?body=2", '?'),
+            ("sip:5555550100", 's'),
+            ("5555550100@5", '@'),
+            ("5555550100，12", '，'),
+            ("555555010²", '²'),
+        ] {
+            assert_eq!(Number::parse(typed), Err(NumberError::Character(culprit)), "{typed}");
+        }
+        assert_eq!(Number::parse(";5555550100"), Err(NumberError::Empty));
     }
 
     #[test]

@@ -13,7 +13,7 @@ const GAP: &str = "[…]";
 pub enum Payload {
     /// GSM 7-bit text, a septet to a byte.
     Septets(Vec<u8>, Tables),
-    /// Big-endian UTF-16, perhaps cut at an odd octet.
+    /// UTF-16, perhaps cut at an odd octet. It is big-endian unless a byte-order mark says not.
     Ucs2(Vec<u8>),
     /// Text from an alphabet in which every character stands alone.
     Text(Text),
@@ -66,7 +66,8 @@ impl fmt::Debug for Body {
 /// Joins parts, in order, and then decodes them. `None` is a part that is missing.
 ///
 /// The result is data if every part is. In a text, missing parts show as `[…]`, and a binary
-/// part is read as Latin-1.
+/// part is read as Latin-1. A byte-order mark at the start of a UCS-2 part is dropped, and its
+/// order holds until another part has one.
 pub fn join<'a>(parts: impl IntoIterator<Item = Option<&'a Payload>>) -> Body {
     let parts: Vec<_> = parts.into_iter().collect();
     match join_octets(&parts) {
@@ -96,6 +97,7 @@ enum Carry {
 fn join_text(parts: &[Option<&Payload>]) -> Text {
     let mut units = Vec::new();
     let mut carry = Carry::Nothing;
+    let mut order = ByteOrder::BigEndian;
     for part in parts {
         carry = match part {
             Some(Payload::Septets(septets, tables)) => {
@@ -107,13 +109,13 @@ fn join_text(parts: &[Option<&Payload>]) -> Text {
             Some(Payload::Ucs2(octets)) if octets.is_empty() => carry,
             Some(Payload::Ucs2(octets)) => {
                 let whole = match (carry, octets.split_first()) {
-                    (Carry::Octet(high), Some((&low, rest))) => {
-                        units.push(u16::from_be_bytes([high, low]));
+                    (Carry::Octet(first), Some((&second, rest))) => {
+                        order.decode(&[first, second], &mut units);
                         rest
                     }
-                    _ => octets,
+                    _ => order.read_mark(octets),
                 };
-                units.extend(utf16_units(whole));
+                order.decode(whole, &mut units);
                 whole
                     .chunks_exact(2)
                     .remainder()
@@ -138,13 +140,50 @@ fn join_text(parts: &[Option<&Payload>]) -> Text {
     units.into()
 }
 
-/// Big-endian units; an odd last octet is left out.
-#[inline]
-pub(super) fn utf16_units(octets: &[u8]) -> impl Iterator<Item = u16> + '_ {
-    octets.chunks_exact(2).map(|pair| u16::from_be_bytes([pair[0], pair[1]]))
+/// The order of the two octets of a UTF-16 unit.
+///
+/// TS 23.038 6.2.3 knows only big-endian, but some gateways send little-endian after a mark.
+#[derive(Clone, Copy)]
+enum ByteOrder {
+    BigEndian,
+    LittleEndian,
 }
 
-/// The reverse. Inlined, it would lose the proof that the slices are apart, and not be vectorised.
+impl ByteOrder {
+    /// Takes the order from the mark that `octets` start with, if any, and gives the rest.
+    #[inline]
+    fn read_mark<'a>(&mut self, octets: &'a [u8]) -> &'a [u8] {
+        let rest;
+        (*self, rest) = match octets {
+            [0xFE, 0xFF, rest @ ..] => (ByteOrder::BigEndian, rest),
+            [0xFF, 0xFE, rest @ ..] => (ByteOrder::LittleEndian, rest),
+            _ => (*self, octets),
+        };
+        rest
+    }
+
+    /// Appends to `units`. An odd last octet is left out.
+    #[inline]
+    fn decode(self, octets: &[u8], units: &mut Vec<u16>) {
+        let pairs = octets.chunks_exact(2).map(|pair| [pair[0], pair[1]]);
+        match self {
+            ByteOrder::BigEndian => units.extend(pairs.map(u16::from_be_bytes)),
+            ByteOrder::LittleEndian => units.extend(pairs.map(u16::from_le_bytes)),
+        }
+    }
+}
+
+/// Decodes one part's UCS-2.
+#[inline]
+pub(super) fn utf16_units(octets: &[u8]) -> Vec<u16> {
+    let (mut order, mut units) = (ByteOrder::BigEndian, Vec::with_capacity(octets.len() / 2));
+    let text = order.read_mark(octets);
+    order.decode(text, &mut units);
+    units
+}
+
+/// Writes big-endian units. If this were inlined, the compiler would lose the proof that the
+/// slices do not overlap, and would not vectorise it.
 #[inline(never)]
 pub(super) fn put_utf16_units(units: &[u16], octets: &mut [u8]) {
     for (pair, unit) in octets.chunks_exact_mut(2).zip(units) {

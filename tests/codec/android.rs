@@ -42,9 +42,17 @@ fn judge() -> Option<&'static Path> {
 }
 
 /// Makes a case and a request from each seed, and checks the case against the judge's answer.
-fn compare<C>(make: impl Fn(&mut Rng) -> (C, Value), mut check: impl FnMut(C, &Value)) {
-    let Some(jar) = judge() else { return skip_without("a JVM with Android's framework") };
+fn compare<C>(make: impl Fn(&mut Rng) -> (C, Value), check: impl FnMut(C, &Value)) {
     let count = std::env::var("ISMSD_CODEC_CASES").map_or(1000, |count| count.parse().unwrap());
+    compare_so_many(count, make, check);
+}
+
+fn compare_so_many<C>(
+    count: u64,
+    make: impl Fn(&mut Rng) -> (C, Value),
+    mut check: impl FnMut(C, &Value),
+) {
+    let Some(jar) = judge() else { return skip_without("a JVM with Android's framework") };
     for start in (0..count).step_by(BATCH as usize) {
         let seeds = start..count.min(start + BATCH);
         let (cases, requests): (Vec<C>, Vec<Value>) =
@@ -223,8 +231,6 @@ fn check_deliver(deliver: &gsm::Deliver, seen: &Value) {
     assert_eq!(seen["voicemail"], json!(voicemail));
     check_header(deliver.user_data.header(), seen);
     match deliver.user_data.body() {
-        // Android takes these for byte order marks.
-        Body::Text(text) if matches!(text.units(), [0xFEFF | 0xFFFE, ..]) => {}
         Body::Text(text) => assert_eq!(seen["text"], text_hex(&text)),
         Body::Data(data) => assert_eq!(seen["data"], hex::encode(&data)),
     }
@@ -257,6 +263,76 @@ fn received_pdus_in_3gpp() {
                     assert_eq!(seen["address"], report.recipient.text());
                 }
                 Tpdu::Submit(_) => panic!("a submit"),
+            }
+        }
+    });
+}
+
+#[test]
+fn byte_order_marks() {
+    let make = |rng: &mut Rng| {
+        let text = format!("\u{FEFF}{}", random_text(rng, Languages::NONE));
+        let text: String = text.chars().take(30).collect();
+        let order = if rng.bool() { u16::swap_bytes } else { std::convert::identity };
+        let units: Vec<u16> = text.encode_utf16().map(order).collect();
+        let data = gsm::UserData::ucs2(&random_header(rng), &units.into()).unwrap();
+        let deliver = gsm::Deliver::new(random_address(rng), random_time(rng), data);
+        let request =
+            json!({"format": "3gpp", "read": [format!("00{}", hex::encode(&deliver.encode()))]});
+        (deliver, request)
+    };
+    compare(make, |deliver, answer| check_deliver(&deliver, &answer["readings"][0]));
+}
+
+/// A number as it may be pasted, with none of what we deliberately read otherwise.
+fn random_spelling(rng: &mut Rng) -> String {
+    const SEPARATORS: [&str; 10] =
+        [" ", "-", ".", "/", " / ", "(", "\u{A0}", "–", "\u{200E}", "ー"];
+    const ZEROS: [u32; 8] = [0x30, 0x30, 0x660, 0x966, 0x9E6, 0xE50, 0x1040, 0xFF10];
+    let pick = |rng: &mut Rng, choices: &[&'static str]| choices[rng.usize(..choices.len())];
+    let mut typed = pick(rng, &["", "", "", "tel:", "sms:", "smsto:", "TEL:", "\""]).to_owned();
+    typed += pick(rng, &["", "", "+", "+", "++", "*", "#31#+"]);
+    let zero = ZEROS[rng.usize(..ZEROS.len())];
+    for _ in 0..rng.usize(3..=15) {
+        typed.extend(char::from_u32(zero + rng.u32(..10)));
+        typed += if rng.u8(..4) == 0 { pick(rng, &SEPARATORS) } else { "" };
+    }
+    typed + pick(rng, &["", "", ")", ",", ";", ",,12#", ";ext=12", ";+1555", "\",129"])
+}
+
+#[test]
+fn numbers_as_pasted_go_where_android_sends_them() {
+    let make = |rng: &mut Rng| {
+        let typed = random_spelling(rng);
+        let request = json!({"format": "3gpp", "read": [], "numbers": [typed]});
+        (typed, request)
+    };
+    compare(make, |typed, answer| {
+        let number = Number::parse(&typed).unwrap();
+        let field = hex::encode(&gsm::smsc_field(Some(&(&number).into())));
+        assert_eq!(answer["numbers"][0], json!([number.as_str(), field]));
+    });
+}
+
+#[test]
+fn no_character_in_a_number_is_read_otherwise_than_by_android() {
+    // Each case takes the next block of the Basic Multilingual Plane, to which Android is limited.
+    let blocks = std::cell::RefCell::new((0..=0xFF_u32).cycle());
+    let make = |_: &mut Rng| {
+        let block = blocks.borrow_mut().next().unwrap() << 8;
+        let characters: Vec<char> = (block..block + 0x100).filter_map(char::from_u32).collect();
+        let typed: Vec<String> = characters.iter().map(|it| format!("12{it}34")).collect();
+        let request = json!({"format": "3gpp", "read": [], "numbers": typed});
+        (characters.into_iter().zip(typed), request)
+    };
+    compare_so_many(0x100, make, |cases, answer| {
+        for ((character, typed), theirs) in cases.zip(list(&answer["numbers"])) {
+            let theirs = theirs[0].as_str().unwrap();
+            match Number::parse(&typed) {
+                Ok(_) if matches!(character, '＊' | '＃') => {}
+                Ok(ours) => assert_eq!(ours.as_str(), theirs, "{character:?}"),
+                // We refuse only what Android drops, and its wild card.
+                Err(_) => assert!(matches!(theirs, "1234" | "12N34"), "{character:?}"),
             }
         }
     });

@@ -160,3 +160,13 @@ fn an_mms_notification_is_shown() {
     }
     assert_eq!(decode_json(&["--no-smsc", &pdu], "")["mms"]["size"], 4096);
 }
+
+#[test]
+fn encode_takes_one_number_in_any_spelling() {
+    for format in ["3gpp", "3gpp2"] {
+        let encode = |to| smsctl(&["encode", "--format", format, to, "Hi"], "");
+        assert_eq!(encode("tel:+১ 555/555 0100;12"), encode("+15555550100"));
+        let (code, _, errors) = encode("5555550100,5555550101");
+        assert!(code == 2 && errors.contains("takes only one"), "{errors}");
+    }
+}

@@ -232,3 +232,30 @@ fn a_sim_record_is_padded_and_trimmed() {
     assert_eq!(SimRecord::decode(&stored), Ok(None));
     assert_eq!(SimRecord::decode(&[0xFF; 176]), Ok(None));
 }
+
+#[test]
+fn a_byte_order_mark_sets_the_order_and_is_not_text() {
+    for user_data in ["08FFFE48003DD800DE", "08FEFF0048D83DDE00", "060048D83DDE00"] {
+        let data = deliver(0x04, "0008", user_data).user_data;
+        assert_eq!(text_of(data.body()).to_string(), "H😀");
+        assert_eq!(data.payload().body(), data.body());
+    }
+    for (parts, text) in [
+        // A mark on each part; on the first alone; a change of order; a mark in a later part.
+        (&["FFFE4100", "FFFE4200"][..], "AB"),
+        (&["FFFE4100", "4200", "4300"], "ABC"),
+        (&["FFFE4100", "FEFF0042", "0043"], "ABC"),
+        (&["0041", "FFFE4200"], "AB"),
+        // Cuts inside a surrogate pair and inside a unit, and a part that never came.
+        (&["FFFE3DD8", "FFFE00DE"], "😀"),
+        (&["FFFE410042", "004300"], "ABC"),
+        (&["FFFE4100", "lost", "4300"], "A[…]C"),
+        // These octets only look like marks.
+        (&["4E", "FEFF01"], "\u{4EFE}！"),
+        (&["0041FEFF0042"], "A\u{FEFF}B"),
+    ] {
+        let payloads: Vec<_> =
+            parts.iter().map(|part| hex::decode(part).ok().map(Payload::Ucs2)).collect();
+        assert_eq!(text_of(join(payloads.iter().map(Option::as_ref))).to_string(), text);
+    }
+}

@@ -6,10 +6,10 @@ use serde_json::Value;
 
 use crate::support::{skip, smsctl};
 
-fn vectors() -> Option<Vec<Value>> {
+fn vectors(file: &str) -> Option<Vec<Value>> {
     let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared");
     let shared = std::env::var_os("ISMSD_SHARED").map_or_else(beside, PathBuf::from);
-    let lines = std::fs::read_to_string(shared.join("data/public-pdus.jsonl")).ok()?;
+    let lines = std::fs::read_to_string(shared.join("data").join(file)).ok()?;
     Some(lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect())
 }
 
@@ -28,7 +28,9 @@ fn arguments(vector: &Value) -> Vec<String> {
 
 #[test]
 fn every_public_vector_decodes_as_expected() {
-    let Some(vectors) = vectors() else { return skip("public-pdus.jsonl is not there") };
+    let Some(vectors) = vectors("public-pdus.jsonl") else {
+        return skip("public-pdus.jsonl is not there");
+    };
     assert!(vectors.len() >= 93);
     for vector in &vectors {
         let (id, args) = (&vector["id"], arguments(vector));
@@ -49,6 +51,36 @@ fn every_public_vector_decodes_as_expected() {
                 }
                 None => assert_eq!(decoded.get(key), Some(expected), "{id}: {key}"),
             }
+        }
+    }
+}
+
+/// Whether `found` has all that `expected` has. A peer asserts only some keys of an object.
+fn covers(found: &Value, expected: &Value) -> bool {
+    match expected.as_object() {
+        Some(keys) => keys.iter().all(|(key, it)| found.get(key).is_some_and(|f| covers(f, it))),
+        None => found == expected,
+    }
+}
+
+#[test]
+fn every_vector_of_a_peer_decodes_as_the_peer_expects() {
+    let Some(vectors) = vectors("peer-pdus.jsonl") else {
+        return skip("peer-pdus.jsonl is not there");
+    };
+    assert!(vectors.len() >= 352);
+    for mut vector in vectors {
+        let error = vector["expect"].as_object_mut().unwrap().remove("error");
+        let (id, expected) = (&vector["id"], &vector["expect"]);
+        let args = vector["args"].as_array().unwrap().iter().map(|arg| arg.as_str().unwrap());
+        let args: Vec<&str> = ["decode", "--json"].into_iter().chain(args).collect();
+        let (code, out, errors) = smsctl(&args, "");
+        if error == Some(Value::Bool(true)) {
+            assert!(matches!(code, 1 | 2) && out.is_empty() && !errors.is_empty(), "{id}: {out}");
+        } else {
+            assert_eq!(code, 0, "{id}: {errors}");
+            let decoded = serde_json::from_str(&out).unwrap();
+            assert!(covers(&decoded, expected), "{id}\nexpected {expected}\ndecoded {decoded}");
         }
     }
 }

@@ -121,6 +121,22 @@ fn subjects_are_read_in_their_character_set() {
 }
 
 #[test]
+fn the_sender_is_whole_however_its_character_set_is_written() {
+    // Short-integers, Long-integers, numbers that lack the top bit, and no set at all.
+    for charset in
+        ["EA", "83", "80", "016A", "02006A", "040000006A", "03", "04", "11", "6A", "00", ""]
+    {
+        for sender in ["15555550100", "+15555550100"] {
+            let text = [&bytes(charset), sender.as_bytes(), b"/TYPE=PLMN\0"].concat();
+            let from = [0x89, text.len() as u8 + 2, 0x80, text.len() as u8];
+            let body = [b"\x8C\x82", &from[..], &text, b"\x83http://a\0"].concat();
+            let found = MmsNotification::decode(&body).unwrap().from;
+            assert_eq!(found.as_deref(), Some(sender), "{charset}");
+        }
+    }
+}
+
+#[test]
 fn other_mms_pdus_are_not_notifications() {
     let error = |body: &[u8]| MmsNotification::decode(body).unwrap_err();
     assert_eq!(error(b"\x8C\x86\x8D\x92"), WapError::NotNotification(0x86));

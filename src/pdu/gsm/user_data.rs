@@ -156,7 +156,7 @@ impl UserData {
                 self.header().tables.decode(septets, false, &mut units);
                 units
             }
-            Alphabet::Ucs2 => utf16_units(self.after_header()).collect(),
+            Alphabet::Ucs2 => utf16_units(self.after_header()),
             Alphabet::Octets => return Body::Data(self.after_header().to_vec()),
         };
         Body::Text(units.into())

@@ -152,9 +152,7 @@ fn sender(address: Value) -> Option<String> {
 /// Encoded-string-value (7.3.19). Character sets other than those named here are read as UTF-8.
 fn encoded_string(value: Value) -> Option<String> {
     let Value::Sized(octets) = value else { return value.to_text() };
-    let mut input = Cursor::new(octets);
-    let charset = input.value()?.integer()?;
-    let quoted = input.rest();
+    let (charset, quoted) = split_charset(octets)?;
     let text = match quoted {
         [0x7F, rest @ ..] if !rest.first().is_some_and(u8::is_ascii_graphic) => rest,
         _ => quoted,
@@ -170,6 +168,23 @@ fn encoded_string(value: Value) -> Option<String> {
         _ => String::from_utf8_lossy(text).into_owned(),
     };
     Some(decoded.trim_end_matches('\0').into())
+}
+
+/// The character set at the start of an Encoded-string-value, and the text after it.
+///
+/// The set should be a Short-integer or a Long-integer. Some centres send its number without the
+/// top bit, so that Latin-1 looks like the length of a four-octet integer, and some send none.
+fn split_charset(octets: &[u8]) -> Option<(u64, &[u8])> {
+    match octets {
+        // Every set's number fits in two octets, so a longer integer starts with a zero.
+        [1 | 2, ..] | [3..=8, 0, _, _, ..] => {
+            let mut input = Cursor::new(octets);
+            Some((input.value()?.integer()?, input.rest()))
+        }
+        [b'+' | b'0'..=b'9', ..] => Some((UTF_8.into(), octets)),
+        [number, text @ ..] => Some(((number & !SHORT).into(), text)),
+        [] => None,
+    }
 }
 
 fn utf_16(octets: &[u8], unit: fn([u8; 2]) -> u16) -> String {

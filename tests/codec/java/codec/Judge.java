@@ -1,5 +1,6 @@
 package codec;
 
+import android.telephony.PhoneNumberUtils;
 import com.android.internal.telephony.GsmAlphabet;
 import com.android.internal.telephony.GsmAlphabet.TextEncodingDetails;
 import com.android.internal.telephony.SmsConstants;
@@ -46,9 +47,24 @@ public final class Judge {
             for (int i = 0; i < pdus.length(); i++) {
                 readings.put(read(HEX.parseHex(pdus.getString(i)), cdma));
             }
+            if (request.has("numbers")) {
+                answer.put("numbers", dial(request.getJSONArray("numbers")));
+            }
             out.println(answer.put("readings", readings));
         }
         out.flush();
+    }
+
+    /** For each typed number, its network portion and the address field that Android makes of it. */
+    private static JSONArray dial(JSONArray numbers) throws JSONException {
+        var results = new JSONArray();
+        for (int i = 0; i < numbers.length(); i++) {
+            String typed = numbers.getString(i);
+            byte[] field = PhoneNumberUtils.networkPortionToCalledPartyBCDWithLength(typed);
+            results.put(new JSONArray().put(PhoneNumberUtils.extractNetworkPortion(typed))
+                    .put(field == null ? JSONObject.NULL : HEX.formatHex(field)));
+        }
+        return results;
     }
 
     /** Splits as SmsManager does, and encodes as SMSDispatcher does. */
