@@ -113,7 +113,11 @@ fn long_messages_take_the_carriers_alphabet_but_lose_nothing() {
 fn delivery_acknowledgements_give_their_outcome() {
     for (status, outcome) in [
         ("", Delivery::Delivered),
+        ("140100", Delivery::Pending),
+        ("140101", Delivery::Delivered),
         ("140102", Delivery::Delivered),
+        ("140103", Delivery::Failed),
+        ("14011F", Delivery::Pending),
         ("140184", Delivery::Pending),
         ("1401CA", Delivery::Failed),
     ] {
@@ -121,6 +125,8 @@ fn delivery_acknowledgements_give_their_outcome() {
         let Received::DeliveryAck { message_id, status } = received else { panic!("{received:?}") };
         assert_eq!((message_id, status.outcome()), (0x1234, outcome));
     }
+    assert_eq!(Status(0x00).to_string(), "pending: accepted");
+    assert_eq!(Status(0x03).to_string(), "failed: cancelled");
     assert_eq!(Status(0xCA).to_string(), "failed: invalid destination");
 }
 

@@ -114,7 +114,7 @@ impl Status {
         self.0 >> 6
     }
 
-    /// What the error class means for the sender.
+    /// What the status means for the sender.
     pub fn outcome(self) -> Delivery {
         Delivery::of(Format::Cdma, self.code())
     }
