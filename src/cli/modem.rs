@@ -10,10 +10,10 @@ use nix::sys::signal::{SigSet, Signal};
 use serde_json::{json, Value};
 
 use super::printable::{printable, printable_json};
-use crate::modem::{Ack, Command, Config, Fault, FaultPlan, Modem, Outcome, Reports};
-use crate::modem::{Seen, Submission, COMMANDS, OWN_NUMBER};
 use crate::pdu::hex;
 use crate::ril::{Family, ImsMessage, RadioError, RadioState, Unsolicited};
+use crate::simulator::{Ack, Command, Config, Fault, FaultPlan, Modem, Outcome, Reports};
+use crate::simulator::{Seen, Submission, Vendor, COMMANDS, OWN_NUMBER};
 
 /// Options of `smsctl modem`.
 #[derive(Debug, clap::Args)]
@@ -30,6 +30,9 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = Config::default().version)]
     #[arg(value_parser = clap::value_parser!(i32).range(3..=13))]
     ril_version: i32,
+    /// Behave as Android 7's reference-ril: radio off at first, LTE misnumbered, and a USIM
+    #[arg(long)]
+    reference_ril: bool,
     /// Be on a CDMA network
     #[arg(long)]
     cdma: bool,
@@ -100,7 +103,11 @@ impl Args {
             Command::Reports(self.reports),
             Command::Fault(fault.map(|fault| FaultPlan { fault, times, after })),
             Command::Delay(Duration::from_millis(faults.delay.unwrap_or(0).into())),
-            Command::Radio(if faults.radio_off { RadioState::Off } else { RadioState::On }),
+            Command::Radio(if faults.radio_off || self.reference_ril {
+                RadioState::Off
+            } else {
+                RadioState::On
+            }),
             Command::Service(!faults.no_service),
         ];
         let setup = [&options[..], &self.run].concat();
@@ -116,7 +123,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     (stop | Signal::SIGTTIN).thread_block()?;
 
     let json = args.json;
-    let modem = Modem::start_observed(&args.socket, args.config(), move |seen| log(seen, json))?;
+    let vendor = if args.reference_ril { Vendor::ReferenceRil } else { Vendor::Ideal };
+    let observer = Box::new(move |seen: &Seen| log(seen, json));
+    let modem = Modem::launch(vendor, &args.socket, args.config(), Some(observer))?;
     tell(&format!("listening on {}; the SIM's number is {OWN_NUMBER}", args.socket.display()));
     let modem = Arc::new(Mutex::new(Some(modem)));
     let commanded = modem.clone();

@@ -69,8 +69,8 @@ enum Status {
 pub(super) fn run(args: Args, socket: Option<Endpoint>) -> Result<()> {
     let client = connect(socket)?;
     let subscription = subscription_of(&client, args.sim)?.0;
-    // Most methods start with the subscription and a null package.
-    let usual = Parcel::new().with(|data| data.i32(subscription).string(None));
+    // Most methods start with the subscription and the caller's package.
+    let usual = Parcel::new().with(|data| data.i32(subscription).string(client.calling_package()));
     let show = |object, line: String| {
         writeln!(io::stdout(), "{}", if args.json { printable_json(&object) } else { line })
     };

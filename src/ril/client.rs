@@ -109,6 +109,12 @@ impl Client {
         }
     }
 
+    /// Whether a request is queued, and none of it has been written.
+    pub(super) fn is_unwritten(&self, serial: Serial) -> bool {
+        let mut unwritten = self.output.iter().skip(usize::from(self.written > 0));
+        unwritten.any(|(queued, _)| *queued == serial)
+    }
+
     /// Takes bytes from rild. An error means that framing is lost and the session is over.
     pub fn receive(&mut self, bytes: &[u8]) -> Result<(), WireError> {
         self.input.push(bytes);

@@ -34,9 +34,13 @@ impl Connection {
     ///
     /// A connection is held for as long as rild keeps it waiting: libril dies when it greets a
     /// client that has already left.
+    ///
+    /// An empty path is never dialled. It keeps the place of a SIM whose socket is adopted later.
     pub fn dial(path: impl Into<PathBuf>) -> Self {
-        let dialer = Dialer { path: path.into(), due: None, pause: FIRST_PAUSE, complaint: None };
-        Self { stream: None, client: Client::default(), dialer: Some(dialer), ended: false }
+        let path = Some(path.into()).filter(|path| !path.as_os_str().is_empty());
+        let dialer =
+            path.map(|path| Dialer { path, due: None, pause: FIRST_PAUSE, complaint: None });
+        Self { stream: None, client: Client::default(), dialer, ended: false }
     }
 
     /// Takes over one end of the bridge's socket pair. Once that is lost, it stays lost.
@@ -75,7 +79,11 @@ impl Connection {
             return Err(SendError::NotConnected);
         }
         self.client.send(serial, request)?;
-        self.flush();
+        // If rild had stopped listening before the first byte, it has certainly not seen this.
+        if !self.flush() && self.client.is_unwritten(serial) {
+            self.client.forget(serial);
+            return Err(SendError::NotConnected);
+        }
         Ok(())
     }
 
@@ -118,17 +126,22 @@ impl Connection {
         Ok(len > 0)
     }
 
-    fn flush(&mut self) {
-        let Some(stream) = &self.stream else { return };
+    /// Writes as much as the socket takes; `false` if rild no longer listens.
+    fn flush(&mut self) -> bool {
+        let Some(stream) = &self.stream else { return false };
         while let Some(bytes) = self.client.output() {
             match socket::send(stream.as_raw_fd(), bytes, MsgFlags::MSG_NOSIGNAL) {
                 Ok(len) => self.client.advance(len),
                 Err(Errno::EINTR) => {}
-                Err(Errno::EAGAIN) => return,
-                // What rild wrote before it left can still be read; the end of the stream follows.
-                Err(_) => return self.ended |= stream.shutdown(Shutdown::Both).is_err(),
+                Err(Errno::EAGAIN) => break,
+                // rild's last replies can still be read, and the end of the stream follows them.
+                Err(_) => {
+                    self.ended |= stream.shutdown(Shutdown::Write).is_err();
+                    return false;
+                }
             }
         }
+        true
     }
 
     fn close(&mut self, now: Instant) -> Option<Event> {

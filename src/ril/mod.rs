@@ -2,14 +2,16 @@
 //!
 //! A client sends [`Request`]s and hears [`Response`]s. [`Client`] holds the rules of a session
 //! and does no I/O; [`Connection`] puts it on a non-blocking socket. [`server`] is what the
-//! simulated modem and the shim's bridge need to play rild.
+//! simulator, the AT bridge and the shim's bridge need to play rild.
 //!
-//! PDUs are bytes in all of these types. They are hex only on the wire.
+//! PDUs are bytes in all of these types. They are hex only on the wire. This folder may use `pdu`
+//! and nothing else of ours.
 
 mod cdma;
 mod cdma_convert;
 mod client;
 mod connection;
+mod ef_sms;
 mod error;
 mod frame;
 mod parcel;
@@ -23,6 +25,7 @@ mod unsolicited;
 pub use cdma::CdmaMessage;
 pub use client::{Client, Event, SendError};
 pub use connection::Connection;
+pub(crate) use ef_sms::{describe_ef_sms, ef_sms_size};
 pub use error::{RadioError, WireError};
 pub use frame::{Deframer, MAX_BODY};
 pub use reply::{Reply, SimIoResult, SmsResult};

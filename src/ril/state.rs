@@ -70,6 +70,8 @@ impl RadioTechnology {
     pub const ONE_X_RTT: Self = Self(6);
     /// LTE.
     pub const LTE: Self = Self(14);
+    /// GSM.
+    pub const GSM: Self = Self(16);
     /// 5G New Radio.
     pub const NR: Self = Self(20);
 

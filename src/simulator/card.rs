@@ -1,6 +1,6 @@
 //! The simulated SIM: EF_SMS, the default service centre, and the toolkit's answer.
 
-use crate::ril::{GsmMessage, RadioError, SimIo, SimIoResult, SimStatus};
+use crate::ril::{describe_ef_sms, GsmMessage, RadioError, SimIo, SimIoResult, SimStatus};
 
 const FREE: u8 = 0x00;
 const FILLER: u8 = 0xFF;
@@ -16,14 +16,17 @@ type Record = [u8; SimIo::SMS_RECORD_LEN];
 
 pub(super) struct Card {
     records: Vec<Record>,
+    /// Whether it describes its files as a USIM does, and not as a 2G SIM.
+    is_usim: bool,
     pub smsc: String,
     pub envelope_answer: SimIoResult,
 }
 
 impl Card {
-    pub fn new(records: u8) -> Self {
+    pub fn new(records: u8, is_usim: bool) -> Self {
         Self {
             records: vec![free_record(); records.into()],
+            is_usim,
             smsc: super::air::SMSC.into(),
             envelope_answer: answer(NORMAL, Vec::new()),
         }
@@ -86,13 +89,17 @@ impl Card {
         }
     }
 
-    /// The description of an elementary file (TS 51.011 9.2.1).
     fn describe(&self) -> Vec<u8> {
-        let size = ((self.records.len() * SimIo::SMS_RECORD_LEN) as u16).to_be_bytes();
-        let file = (SimIo::EF_SMS as u16).to_be_bytes();
-        let (elementary, access, valid, linear_fixed) = (0x04, [0x11, 0xFF, 0x44], 0x01, 0x01);
-        let structure = [valid, 2, linear_fixed, SimIo::SMS_RECORD_LEN as u8];
-        [&[0, 0][..], &size, &file, &[elementary, 0], &access, &structure].concat()
+        let records = self.records.len() as u8;
+        if !self.is_usim {
+            return describe_ef_sms(records);
+        }
+        // File Control Parameters (TS 102 221 11.1.1.3): descriptor, name, life cycle and size.
+        let length = SimIo::SMS_RECORD_LEN as u8;
+        let [high, low] = (u16::from(records) * u16::from(length)).to_be_bytes();
+        let descriptor = [0x82, 5, 0x42, 0x21, 0, length, records];
+        let others = [0x83, 2, 0x6F, 0x3C, 0x8A, 1, 0x05, 0x80, 2, high, low];
+        [&[0x62, (descriptor.len() + others.len()) as u8][..], &descriptor, &others].concat()
     }
 
     fn record(&mut self, number: i32) -> Option<&mut Record> {

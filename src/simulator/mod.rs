@@ -39,6 +39,17 @@ impl Default for Config {
     }
 }
 
+/// The vendor library behind the simulated rild.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Vendor {
+    /// One that does everything as `ril.h` says. Its radio starts on, and its card is a 2G SIM.
+    Ideal,
+    /// Android 7's reference-ril. Its radio starts off, its registration gives LTE in the modem's
+    /// numbering, and its card is a USIM.
+    ReferenceRil,
+}
+
 /// Why a modem did not start.
 #[derive(Debug, thiserror::Error)]
 pub enum StartError {

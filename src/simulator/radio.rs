@@ -7,7 +7,7 @@ use super::air::{Air, Outbound};
 use super::card::Card;
 use super::network::{awaited_ack, Network};
 use super::{Ack, Command, CommandError, Config, Fault, FaultPlan, Outcome, Reports};
-use super::{Seen, Submission};
+use super::{Seen, Submission, Vendor};
 use crate::ril::{server, BadRequest, BroadcastRange, Family, ImsMessage, ImsRegistration};
 use crate::ril::{RadioError, RadioState, RadioTechnology, Registration, Reply, Request};
 use crate::ril::{RequestKind, Response, Serial, SimStatus, SmsResult, Unsolicited, WireError};
@@ -16,6 +16,9 @@ use crate::ril::{RequestKind, Response, Serial, SimStatus, SmsResult, Unsolicite
 const GREETS_SINCE: i32 = 6;
 const REFUSES_UNKNOWN_SINCE: i32 = 10;
 const WAKE_LOCKS_SINCE: i32 = 13;
+
+/// LTE is 7 in TS 27.007, and 7 is EV-DO to rild.
+const LTE_AS_THE_MODEM_NUMBERS_IT: RadioTechnology = RadioTechnology(7);
 
 /// What the socket's owner is to do, in order.
 pub(super) enum Effect {
@@ -34,6 +37,7 @@ struct Sending {
 
 pub(super) struct Radio {
     version: i32,
+    vendor: Vendor,
     connected: bool,
     state: RadioState,
     in_service: bool,
@@ -53,11 +57,13 @@ pub(super) struct Radio {
 }
 
 impl Radio {
-    pub fn new(config: &Config) -> Self {
+    pub fn new(config: &Config, vendor: Vendor) -> Self {
+        let is_reference = vendor == Vendor::ReferenceRil;
         Self {
+            vendor,
             version: config.version,
             connected: false,
-            state: RadioState::On,
+            state: if is_reference { RadioState::Off } else { RadioState::On },
             in_service: true,
             family: Family::Gsm,
             ims: false,
@@ -68,7 +74,7 @@ impl Radio {
             sending: BTreeMap::new(),
             sends: 0,
             air: Air::default(),
-            card: Card::new(config.sim_records),
+            card: Card::new(config.sim_records, is_reference),
             network: Network::default(),
             effects: Vec::new(),
         }
@@ -302,7 +308,11 @@ impl Radio {
     fn payload(&mut self, request: Request, on: bool) -> Result<Reply, RadioError> {
         Ok(match request {
             Request::VoiceRegistrationState => {
-                Reply::Registration(Registration::new(on && self.in_service, self.technology()))
+                let technology = match (self.vendor, self.family) {
+                    (Vendor::ReferenceRil, Family::Gsm) => LTE_AS_THE_MODEM_NUMBERS_IT,
+                    _ => self.technology(),
+                };
+                Reply::Registration(Registration::new(on && self.in_service, technology))
             }
             Request::VoiceRadioTech => Reply::RadioTechnology(self.technology()),
             Request::ImsRegistrationState => Reply::ImsRegistration(ImsRegistration {

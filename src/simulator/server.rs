@@ -14,7 +14,7 @@ use nix::poll::{poll, PollFd, PollFlags, PollTimeout};
 use nix::sys::socket::{self, MsgFlags};
 
 use super::radio::{Effect, Radio};
-use super::{Command, CommandError, Config, Seen, StartError};
+use super::{Command, CommandError, Config, Seen, StartError, Vendor};
 use crate::ril::Deframer;
 
 /// A client with this much unread is not listened to until it catches up.
@@ -50,7 +50,16 @@ impl Shared {
 impl Modem {
     /// Listens on `path`, and keeps all that it sees for [`seen`](Self::seen).
     pub fn start(path: impl AsRef<Path>, config: Config) -> Result<Self, StartError> {
-        Self::launch(path.as_ref(), config, None)
+        Self::start_as(Vendor::Ideal, path, config)
+    }
+
+    /// As [`start`](Self::start), with the habits of `vendor`.
+    pub fn start_as(
+        vendor: Vendor,
+        path: impl AsRef<Path>,
+        config: Config,
+    ) -> Result<Self, StartError> {
+        Self::launch(vendor, path.as_ref(), config, None)
     }
 
     /// Listens on `path`, and keeps nothing: the modem's thread tells `observer` instead.
@@ -59,11 +68,16 @@ impl Modem {
         config: Config,
         observer: impl FnMut(&Seen) + Send + 'static,
     ) -> Result<Self, StartError> {
-        Self::launch(path.as_ref(), config, Some(Box::new(observer)))
+        Self::launch(Vendor::Ideal, path.as_ref(), config, Some(Box::new(observer)))
     }
 
-    fn launch(path: &Path, config: Config, observer: Option<Observer>) -> Result<Self, StartError> {
-        let mut radio = Radio::new(&config);
+    pub(crate) fn launch(
+        vendor: Vendor,
+        path: &Path,
+        config: Config,
+        observer: Option<Observer>,
+    ) -> Result<Self, StartError> {
+        let mut radio = Radio::new(&config, vendor);
         config.setup.into_iter().try_for_each(|command| radio.command(command))?;
         let state = Mutex::new(State { radio, log: Vec::new() });
         let shared = Arc::new(Shared { state, changed: Condvar::new() });

@@ -6,13 +6,14 @@ use crate::daemon::Handle;
 use crate::ids::Slot;
 use crate::pdu::cdma::{self, Layout};
 use crate::pdu::Format;
-use crate::ril::{GsmMessage, Reply, Request, SimIo, SimStatus};
+use crate::ril::{ef_sms_size, GsmMessage, Reply, Request, SimIo, SimStatus};
 use crate::service::binder::{Error, Parcel, Result};
 use crate::service::isms::SimCall;
 
 /// DF CDMA, where an R-UIM keeps its own EF SMS (C.S0023 3.4.27).
 const CDMA_DIRECTORY: &str = "3F007F25";
-/// The length of the answer to GET RESPONSE for an elementary file (TS 51.011 9.2.1).
+/// The length of a 2G SIM's answer to GET RESPONSE (TS 51.011 9.2.1). Android asks a USIM for the
+/// same length.
 const FILE_DESCRIPTION_LENGTH: i32 = 15;
 /// A type of address, twenty digits and the quotes that some modems want fit well within this.
 const MAX_SMSC_LENGTH: usize = 64;
@@ -125,11 +126,9 @@ impl<'a> SimFiles<'a> {
     /// How many records the file has, and how long each is.
     fn size(&self) -> Result<(u8, u8)> {
         let file = self.io(SimIo::on_ef_sms(SimIo::GET_RESPONSE, 0, 0, FILE_DESCRIPTION_LENGTH))?;
-        let (Some(&[high, low]), Some(&length @ 1..)) = (file.get(2..4), file.get(14)) else {
-            return Err(Error::illegal_state(format!("{} did not describe its file", self.slot)));
-        };
-        let records = u16::from_be_bytes([high, low]) / u16::from(length);
-        Ok((records.try_into().unwrap_or(u8::MAX), length))
+        ef_sms_size(&file).ok_or_else(|| {
+            Error::illegal_state(format!("{} did not describe its file of messages", self.slot))
+        })
     }
 
     fn io(&self, mut command: SimIo) -> Result<Vec<u8>> {
