@@ -90,7 +90,7 @@ final class Shim {
             return shim;
         } catch (ReflectiveOperationException | ExecutionException | InterruptedException
                 | TimeoutException | RuntimeException | LinkageError e) {
-            Log.w(TAG, "SMS stays with stock Android", e);
+            Log.e(TAG, "SMS stays with stock Android", e);
             if (shim != null) {
                 shim.mHandedBack = true;
                 shim.main.post(shim::stayOut);
