@@ -26,9 +26,6 @@ use crate::ril::{self, Connection, Reply, Unsolicited};
 use crate::store::{self, Store};
 use crate::time::{Clock, Time};
 
-/// How long after its last commit the store's log is emptied of deleted texts.
-const SCRUB_DELAY: Duration = Duration::from_millis(500);
-
 /// How often a nearly full file system is looked at. Linux has no event for space coming free.
 const SPACE_CHECK: Duration = Duration::from_secs(2);
 
@@ -223,7 +220,7 @@ impl Daemon {
             let mut news = self.perform(platform);
             if let Some(commit) = commit {
                 let stored = self.store.commit(&commit);
-                self.scrub_at = Some(self.clock.now() + SCRUB_DELAY);
+                self.scrub_at = Some(self.clock.now() + self.store.scrub_delay());
                 self.dispatcher.stored(self.clock.now(), stored);
                 news.extend(self.perform(platform));
             } else if news.is_empty() {

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::Content;
 use crate::ids::{MessageId, Sim, Uid};
 use crate::pdu::Number;
 
@@ -19,6 +20,8 @@ pub struct QueuedMessage {
     pub sim: Sim,
     /// The recipient.
     pub destination: Number,
+    /// What it says.
+    pub content: Content,
     /// How many parts it has.
     pub parts: usize,
     /// How many of them have been sent.

@@ -4,11 +4,14 @@ mod column;
 mod database;
 mod error;
 mod read;
+mod reserve;
+mod wal;
 mod write;
 
 use std::fs::{DirBuilder, File};
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use nix::errno::Errno;
 use nix::fcntl::{Flock, FlockArg};
@@ -17,6 +20,7 @@ use rusqlite::{ffi, Connection};
 pub use database::{open, set_aside};
 pub use error::{is_damage, Error};
 
+use self::wal::Wal;
 use crate::dispatch::{Change, Commit, Saved, Stored};
 
 /// The database's name in the state directory.
@@ -35,6 +39,7 @@ pub struct Store {
     db: Option<Connection>,
     /// Whether SQLite is set to sync each commit.
     syncing: bool,
+    wal: Wal,
     directory: Flock<File>,
 }
 
@@ -43,13 +48,15 @@ impl Store {
     pub fn open(directory: &Path) -> Result<(Self, Saved), Error> {
         let path = directory.join(FILE_NAME);
         let directory = lock(directory)?;
-        let mut store = Self { path, db: None, syncing: true, directory };
+        let mut store = Self { wal: Wal::new(&path), path, db: None, syncing: true, directory };
         let db = match open(&store.path, MIGRATIONS) {
             Ok(db) => db,
-            // Only creating it needs room. A later format must not take a failed migration for this.
+            // Only creating or migrating it needs room.
             Err(error) if error.is_full() => {
                 log::warn!("{error}; trying again when there is something to write");
-                return Ok((store, Saved::default()));
+                let saved = database::preview(&store.path, MIGRATIONS)?.map(|db| read::load(&db));
+                let saved = saved.transpose().map_err(Error::sqlite(&store.path))?;
+                return Ok((store, saved.unwrap_or_default()));
             }
             Err(error) => return Err(error),
         };
@@ -89,9 +96,14 @@ impl Store {
     /// Syncs and empties SQLite's log, which keeps old copies of rows that have been deleted.
     pub fn scrub(&mut self) {
         let Some(db) = &self.db else { return };
-        if let Err(error) = database::renew_log(db, &self.path, MIGRATIONS.len()) {
+        if let Err(error) = self.wal.empty(db).map_err(Error::sqlite(&self.path)) {
             log::warn!("{error}");
         }
+    }
+
+    /// How soon after a commit to [`scrub`](Self::scrub), unless another commit comes first.
+    pub(crate) fn scrub_delay(&self) -> Duration {
+        self.wal.time_to_empty(Instant::now())
     }
 
     /// Whether under 1 MB of the file system is free.
@@ -111,7 +123,7 @@ impl Store {
         };
         let sqlite = Error::sqlite(&self.path);
         set_syncing(db, &mut self.syncing, commit.sync).map_err(&sqlite)?;
-        write::commit(db, commit).map_err(sqlite)?;
+        self.wal.commit(db, Instant::now(), || write::commit(db, commit)).map_err(sqlite)?;
         // Now, while nobody waits. If this fails, the next commit tries again.
         let _ = set_syncing(db, &mut self.syncing, true);
         Ok(())

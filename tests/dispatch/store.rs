@@ -250,14 +250,12 @@ fn what_is_deleted_leaves_no_trace_and_the_files_do_not_grow() {
 }
 
 #[test]
-fn commits_in_a_renewed_log_outlive_a_kill_and_do_not_grow_it() {
+fn commits_in_an_emptied_log_outlive_a_kill() {
     let (state, copy) = (TempDir::new().unwrap(), TempDir::new().unwrap());
     let (mut store, _) = Store::open(state.path()).unwrap();
     store.scrub();
-    let sizes = || files(state.path()).iter().map(|(_, bytes)| bytes.len()).collect::<Vec<_>>();
-    let before = sizes();
+    assert_eq!(fs::metadata(state.path().join("ismsd.db-wal")).unwrap().len(), 0);
     store.commit(&version_1());
-    assert_eq!(sizes(), before);
     for (path, bytes) in files(state.path()) {
         fs::write(copy.path().join(path.file_name().unwrap()), bytes).unwrap();
     }

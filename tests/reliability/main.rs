@@ -3,6 +3,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod flash;
 mod full_disk;
 mod kills;
 mod state;

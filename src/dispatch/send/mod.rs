@@ -140,6 +140,7 @@ impl Outbound {
                 package: message.package.clone(),
                 sim: message.sim,
                 destination: message.destination.clone(),
+                content: message.content.clone(),
                 parts: message.part_count(),
                 parts_sent: job.sent_parts(),
                 parts_unsent: job.unsent_parts(),
