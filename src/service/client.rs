@@ -1,4 +1,38 @@
-//! A client of the daemon: what `smsctl` is written on.
+//! A client of the daemon. `smsctl` is written on it.
+//!
+//! This program sends a text, and waits for it to come back in:
+//!
+//! ```
+//! use ismsd::service::binder::Endpoint;
+//! use ismsd::service::client::Client;
+//! use ismsd::service::control::{Enqueued, NewMessage};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # use ismsd::platform::standalone::{Policy, Server};
+//! # let directory = tempfile::tempdir_in("/tmp")?;
+//! # let [socket, rild, state] = ["isms", "rild", "state"].map(|name| directory.path().join(name));
+//! # let _modem = ismsd::simulator::Modem::start(&rild, Default::default())?;
+//! # let limits = Default::default();
+//! # let config = ismsd::daemon::Config { state, rild: vec![rild], limits, watchdog: None };
+//! # let server = Server::open(config, &Endpoint::Socket(socket.clone()), Policy::default())?;
+//! # let (handle, daemon) = (server.handle(), std::thread::spawn(|| server.run()));
+//! let client = Client::connect(&Endpoint::Socket(socket))?;
+//! let (notices, noticed) = std::sync::mpsc::channel();
+//! client.follow(move |notice| _ = notices.send(notice))?;
+//!
+//! // The simulated modem's own number.
+//! let queued = client.enqueue(&NewMessage::text("+15551234567", "Hello"))?;
+//! assert!(matches!(queued, Enqueued::Queued { parts: 1, .. }));
+//!
+//! noticed.recv_timeout(std::time::Duration::from_secs(60))?;
+//! assert_eq!(client.inbox()?[0].text.as_deref(), Some("Hello"));
+//! # handle.stop();
+//! # Ok(daemon.join().unwrap()?)
+//! # }
+//! ```
+//!
+//! To get each part's result and status reports as an Android app does, pass intents to
+//! [`Client::send`].
 
 use std::fs::File;
 use std::os::fd::OwnedFd;
@@ -7,8 +41,11 @@ use std::{io, thread};
 use nix::fcntl::OFlag;
 
 use super::binder::{Binder, Connection, DeathLink, Endpoint, Error, Parcel, Reader, Result};
-use super::control::{self, read_json, Choice, IControl, IListener, InboxMessage, Listener};
-use super::control::{Notice, SentMessage, SimDescription};
+use super::control::{
+    self, read_json, with_json, Cancelled, Choice, Enqueued, IControl, IListener,
+};
+use super::control::{InboxMessage, NewMessage, Notice, NoticeReceiver, QueueEntry};
+use super::control::{SentEntry, SentMessage, SimDescription};
 use super::isms::{self, ISms, Method, SendCall};
 use crate::ids::SubscriptionId;
 
@@ -59,7 +96,8 @@ impl Client {
         self.call(Method::GetPreferredSubscription, &Parcel::new(), |r| r.i32().map(SubscriptionId))
     }
 
-    /// Whether the daemon runs on the standalone platform, which the methods below need.
+    /// Whether the daemon runs on the standalone platform. The methods below [`status`](Self::status)
+    /// need that.
     pub fn is_standalone(&self) -> bool {
         self.control.is_some()
     }
@@ -90,6 +128,29 @@ impl Client {
         self.control(IControl::DESCRIBE_SIM, &data, read_json)
     }
 
+    /// Has the daemon split and send a message, and returns as soon as it is on disk or refused.
+    pub fn enqueue(&self, message: &NewMessage) -> Result<Enqueued> {
+        self.control(IControl::ENQUEUE, &with_json(Parcel::new(), message)?, read_json)
+    }
+
+    /// The messages that wait to be sent, oldest first. Only administrators get other users'.
+    pub fn queue(&self) -> Result<Vec<QueueEntry>> {
+        let mut all: Vec<QueueEntry> = Vec::new();
+        loop {
+            let after = Parcel::new().with(|data| data.i64(all.last().map_or(0, |last| last.id)));
+            let page: Vec<_> = self.control(IControl::READ_QUEUE, &after, read_json)?;
+            if page.is_empty() {
+                return Ok(all);
+            }
+            all.extend(page);
+        }
+    }
+
+    /// Withdraws a message's unsent parts. It gives `None` unless [`queue`](Self::queue) lists it.
+    pub fn cancel(&self, id: i64) -> Result<Option<Cancelled>> {
+        self.control(IControl::CANCEL, &Parcel::new().with(|data| data.i64(id)), read_json)
+    }
+
     /// The next received messages after this id, oldest first; none at the end.
     pub fn inbox_after(&self, id: i64) -> Result<Vec<InboxMessage>> {
         self.control(IControl::READ_INBOX, &Parcel::new().with(|data| data.i64(id)), read_json)
@@ -113,19 +174,33 @@ impl Client {
         self.control(IControl::DELETE_FROM_INBOX, &data, |reply| reply.i32())
     }
 
-    /// The next texts after this id that other users have sent; none at the end.
+    /// The next records of sent texts after this id; none at the end. Only administrators may ask.
     pub fn sent_after(&self, id: i64) -> Result<Vec<SentMessage>> {
         self.control(IControl::READ_SENT, &Parcel::new().with(|data| data.i64(id)), read_json)
     }
 
-    /// Hears of received messages from now on, on a binder thread.
+    /// As [`sent_after`](Self::sent_after), but any sender may ask, and gets its own records.
+    pub fn own_sent_after(&self, id: i64) -> Result<Vec<SentEntry>> {
+        self.control(IControl::READ_OWN_SENT, &Parcel::new().with(|data| data.i64(id)), read_json)
+    }
+
+    /// Calls `on_notice`, on a binder thread, for each message that is received from now on.
     pub fn follow(&self, on_notice: impl Fn(Notice) + Send + Sync + 'static) -> Result<()> {
-        self.listen(IControl::FOLLOW, on_notice)
+        self.listen(IControl::FOLLOW, taking_all(on_notice))
+    }
+
+    /// As [`follow`](Self::follow). If `take` says that it could not show a class 0 message, the
+    /// daemon keeps the message in the inbox.
+    pub(crate) fn follow_with(
+        &self,
+        take: impl Fn(Notice) -> bool + Send + Sync + 'static,
+    ) -> Result<()> {
+        self.listen(IControl::FOLLOW, take)
     }
 
     /// Takes the daemon's questions from now on, on a binder thread.
     pub fn attach_prompt(&self, on_notice: impl Fn(Notice) + Send + Sync + 'static) -> Result<()> {
-        self.listen(IControl::ATTACH_PROMPT, on_notice)
+        self.listen(IControl::ATTACH_PROMPT, taking_all(on_notice))
     }
 
     /// Answers a question, and says whether it was still open.
@@ -134,8 +209,12 @@ impl Client {
         self.control(IControl::ANSWER, &data, |reply| reply.bool())
     }
 
-    fn listen(&self, code: u32, on_notice: impl Fn(Notice) + Send + Sync + 'static) -> Result<()> {
-        let listener = Binder::serve::<IListener>(Listener(on_notice));
+    fn listen(
+        &self,
+        code: u32,
+        take: impl Fn(Notice) -> bool + Send + Sync + 'static,
+    ) -> Result<()> {
+        let listener = Binder::serve::<IListener>(NoticeReceiver(take));
         self.control(code, &Parcel::new().with(|data| data.binder(Some(&listener))), |_| Ok(()))
     }
 
@@ -147,6 +226,13 @@ impl Client {
     ) -> Result<T> {
         let missing = || Error::unsupported("on Android that is the Messaging app's job");
         self.control.as_ref().ok_or_else(missing)?.call::<IControl, T>(code, data, read)
+    }
+}
+
+fn taking_all(on_notice: impl Fn(Notice)) -> impl Fn(Notice) -> bool {
+    move |notice| {
+        on_notice(notice);
+        true
     }
 }
 

@@ -1,8 +1,10 @@
 //! Taking received messages, as the Messaging app does on a phone.
 
-use super::lanes::Lane;
+use std::sync::{Arc, Mutex, Weak};
+
 use super::presentation::present;
-use super::tokens::Claim;
+use super::tokens::TokenRequest;
+use super::workers::WorkQueue;
 use super::Standalone;
 use crate::dispatch::{Body, Event, Received};
 use crate::service::control::Notice;
@@ -20,50 +22,102 @@ const EXTRA_SUBSCRIPTION: &str = "android.telephony.extra.SIM_SUBSCRIPTION_ID";
 
 impl Standalone {
     pub(super) fn hand_over(&self, received: Received) {
-        let Some((claim, firing)) = self.claim(&received) else {
-            return self.later(Lane::Disk, move |this| this.keep(&received));
+        let Some((request, firing)) = self.token_request(&received) else {
+            return self.later(WorkQueue::Disk, move |this| this.show_or_keep(received));
         };
-        self.later(Lane::Client(claim.caller), move |this| match firing.send(&claim.intent) {
-            Ok(()) => this.handle.tell(Event::HandedOver(received.id)),
-            // The app has gone, so the text is the user's after all.
-            Err(_) => this.later(Lane::Disk, move |this| this.keep(&received)),
+        self.later(WorkQueue::Client(request.caller), move |this| {
+            match firing.send(&request.intent) {
+                Ok(()) => this.handle.tell(Event::HandedOver(received.id)),
+                // The app has gone, so the text is the user's after all.
+                Err(_) => this.later(WorkQueue::Disk, move |this| this.show_or_keep(received)),
+            }
         });
     }
 
     /// The app whose token a message holds, and what to tell it.
-    fn claim(&self, received: &Received) -> Option<(Claim, Firing)> {
+    fn token_request(&self, received: &Received) -> Option<(TokenRequest, Firing)> {
         let Body::Text(text) = &received.body else { return None };
         let with_status = |status| Firing::new(0).with(EXTRA_STATUS, Value::Int(status));
         let mut tokens = lock(&self.tokens);
-        for claim in tokens.take_expired() {
-            self.post(claim.caller, claim.intent, with_status(STATUS_TIMEOUT));
+        for request in tokens.take_expired() {
+            self.post(request.caller, request.intent, with_status(STATUS_TIMEOUT));
         }
-        let claim = tokens.take_match(text)?;
+        let request = tokens.take_match(text)?;
         let firing = with_status(STATUS_SUCCESS)
             .with(EXTRA_MESSAGE, Value::Text(text.clone()))
             .with(EXTRA_SUBSCRIPTION, Value::Int(received.sim.subscription.0))
             .with(extra::FORMAT, Value::Text(received.format.name().into()));
-        Some((claim, firing))
+        Some((request, firing))
     }
 
-    fn keep(&self, received: &Received) {
-        let mut shown = present(received);
+    /// A class 0 message is for display only (TS 23.038 4), so it goes to the followers if there
+    /// are any. Every other message is kept in the inbox.
+    fn show_or_keep(&self, received: Received) {
         // A message for a port is an app's, whatever its class.
-        let is_flash = received.class == Some(0)
-            && shown.as_ref().is_some_and(|shown| shown.message.port.is_none());
-        let flash = if is_flash { shown.take() } else { None };
+        let flash = (received.class == Some(0)).then(|| present(&received)).flatten();
+        let flash = flash.map(|shown| shown.message).filter(|message| message.port.is_none());
+        let followers = if flash.is_some() { self.ready_followers() } else { Vec::new() };
+        let (Some(message), false) = (flash, followers.is_empty()) else {
+            return self.keep(&received, Shown::InInbox);
+        };
+        let notice = Notice::Flash(Box::new(message));
+        let flash =
+            Arc::new(Flash { platform: self.this.clone(), received: Some(received).into() });
+        for (caller, follower) in followers {
+            let (flash, notice) = (flash.clone(), notice.clone());
+            self.workers.post(WorkQueue::Client(caller), move || {
+                if notice.send(&follower).is_ok() {
+                    flash.finish(Shown::ToFollower);
+                }
+            });
+        }
+    }
 
-        if shown.is_some() || received.voicemail.is_some() {
-            if let Err(error) = self.records.take(received, shown.as_ref()) {
+    /// Writes what a message changes to disk, and only then lets the dispatcher forget it.
+    fn keep(&self, received: &Received, shown: Shown) {
+        let presented = present(received);
+        let for_inbox = presented.as_ref().filter(|_| shown == Shown::InInbox);
+        let for_hook = presented.as_ref().filter(|_| self.receive_hook.is_some());
+        match self.records.add_received(received, for_inbox, for_hook) {
+            Ok(run) => self.receive_hook.iter().zip(run).for_each(|(hook, run)| hook.add(run)),
+            Err(error) => {
                 log::warn!("cannot keep {}: {error}", received.id);
                 return self.handle.tell(Event::HandOverFailed(received.id));
             }
         }
-        if let Some(flash) = flash {
-            self.tell_followers(&Notice::Flash(Box::new(flash.message)));
-        } else if shown.is_some() {
+        if for_inbox.is_some() {
             self.tell_followers(&Notice::InboxChanged);
         }
         self.handle.tell(Event::HandedOver(received.id));
+    }
+}
+
+/// Where the user sees a message.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shown {
+    InInbox,
+    ToFollower,
+}
+
+/// A class 0 message on its way to the followers. If none takes it, it goes to the inbox after all.
+struct Flash {
+    platform: Weak<Standalone>,
+    /// Empty once the message has been dealt with.
+    received: Mutex<Option<Received>>,
+}
+
+impl Flash {
+    fn finish(&self, shown: Shown) {
+        if let (Some(platform), Some(received)) =
+            (self.platform.upgrade(), lock(&self.received).take())
+        {
+            platform.later(WorkQueue::Disk, move |this| this.keep(&received, shown));
+        }
+    }
+}
+
+impl Drop for Flash {
+    fn drop(&mut self) {
+        self.finish(Shown::InInbox);
     }
 }

@@ -1,9 +1,9 @@
 //! The clients that stand in for a phone's screen: followers of the inbox, and the prompt.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
-use super::lanes::Lane;
 use super::policy::Consent;
+use super::workers::WorkQueue;
 use super::Standalone;
 use crate::dispatch::{Answer, Event, Outgoing, Question};
 use crate::ids::MessageId;
@@ -13,16 +13,20 @@ use crate::service::lock;
 
 /// How many followers there may be at once.
 const MAX_FOLLOWERS: usize = 64;
+/// How many denials are remembered. Each is looked for within moments, if at all.
+const REMEMBERED_DENIALS: usize = 256;
 
 #[derive(Default)]
 pub(super) struct Listeners {
-    followers: Vec<Listener>,
-    prompt: Option<Listener>,
+    followers: Vec<AttachedClient>,
+    prompt: Option<AttachedClient>,
     /// The questions that the prompt has been asked and has not answered.
     pub(super) questions: BTreeMap<MessageId, Prompt>,
+    /// The latest messages that were denied because no prompt was there to ask.
+    pub(super) denied: VecDeque<(MessageId, Question)>,
 }
 
-struct Listener {
+struct AttachedClient {
     caller: Caller,
     binder: Binder,
     _death: DeathLink,
@@ -48,14 +52,14 @@ impl Standalone {
     }
 
     /// Called with the listeners locked, so that a death cannot be noticed before the listener is.
-    fn watch(&self, caller: Caller, binder: Binder) -> Result<Listener> {
+    fn watch(&self, caller: Caller, binder: Binder) -> Result<AttachedClient> {
         let (this, dead) = (self.this.clone(), binder.clone());
         let death = binder.link_to_death(move || {
             if let Some(this) = this.upgrade() {
                 this.forget(&dead);
             }
         })?;
-        Ok(Listener { caller, binder, _death: death })
+        Ok(AttachedClient { caller, binder, _death: death })
     }
 
     fn forget(&self, dead: &Binder) {
@@ -69,24 +73,30 @@ impl Standalone {
         }
     }
 
+    /// The followers that are taking their callbacks. A stuck one reads the inbox when it recovers.
+    pub(super) fn ready_followers(&self) -> Vec<(Caller, Binder)> {
+        let listeners = lock(&self.listeners);
+        let ready = listeners.followers.iter().filter(|follower| !self.is_stuck(follower.caller));
+        ready.map(|follower| (follower.caller, follower.binder.clone())).collect()
+    }
+
     pub(super) fn tell_followers(&self, notice: &Notice) {
-        // A stuck follower reads the inbox when it comes to; only class 0 messages pass it by.
-        for follower in lock(&self.listeners).followers.iter().filter(|f| !self.is_stuck(f.caller))
-        {
-            self.tell(follower, notice.clone());
+        for (caller, follower) in self.ready_followers() {
+            self.tell(caller, follower, notice.clone());
         }
     }
 
-    fn tell(&self, listener: &Listener, notice: Notice) {
-        let binder = listener.binder.clone();
+    fn tell(&self, caller: Caller, listener: Binder, notice: Notice) {
         // A listener that has gone is forgotten when its death is noticed.
-        self.lanes.post(Lane::Client(listener.caller), move || _ = notice.send(&binder));
+        self.workers.post(WorkQueue::Client(caller), move || _ = notice.send(&listener));
     }
 
     pub(super) fn ask(&self, message: &Outgoing, question: Question) {
         let mut listeners = lock(&self.listeners);
         let Some(listener) = listeners.prompt.as_ref().filter(|l| !self.is_stuck(l.caller)) else {
             log::info!("denied {}: no `smsctl prompt` is there to ask ({question:?})", message.id);
+            listeners.denied.truncate(REMEMBERED_DENIALS - 1);
+            listeners.denied.push_front((message.id, question));
             return self.handle.tell(Event::Answered(message.id, Answer::Deny));
         };
         let prompt = Prompt {
@@ -100,11 +110,11 @@ impl Standalone {
             to: message.destination.as_str().into(),
             parts: message.part_count(),
         };
-        self.tell(listener, Notice::Question(prompt.clone()));
+        self.tell(listener.caller, listener.binder.clone(), Notice::Question(prompt.clone()));
         listeners.questions.insert(message.id, prompt);
     }
 
-    /// Passes on the user's word, and says whether the question was still open.
+    /// Passes on the user's answer, and says whether the question was still open.
     pub(super) fn answer(&self, message: MessageId, choice: Choice) -> Result<bool> {
         let Some(prompt) = lock(&self.listeners).questions.remove(&message) else {
             return Ok(false);

@@ -17,12 +17,12 @@ impl Standalone {
         let mut reply = Parcel::reply();
         match call {
             Call::Sim(subscription, call) => {
-                self.policy.require_owner(caller, "use the SIM's files")?;
+                self.policy.require_admin(caller, "use the SIM's files")?;
                 let slot = self.require_sim(subscription)?.slot;
                 reply.append(&SimFiles::open(&self.handle, slot)?.answer(call)?)
             }
             Call::CellBroadcast => {
-                self.policy.require_owner(caller, "choose cell broadcasts")?;
+                self.policy.require_admin(caller, "choose cell broadcasts")?;
                 return Err(Error::unsupported(
                     "without Android there is no cell broadcast service",
                 ));
@@ -30,12 +30,12 @@ impl Standalone {
             Call::GetPremiumPermission(package) => {
                 let package = package.unwrap_or_default();
                 if package != package_of(caller) {
-                    self.policy.require_owner(caller, "see another sender's premium choice")?;
+                    self.policy.require_admin(caller, "see another sender's premium choice")?;
                 }
                 reply.i32(self.records.consent(&package)? as i32)
             }
             Call::SetPremiumPermission(package, value) => {
-                self.policy.require_owner(caller, "make premium choices")?;
+                self.policy.require_admin(caller, "make premium choices")?;
                 let consent = Consent::settable(value).ok_or_else(|| {
                     Error::illegal_argument(format!("a premium choice is 1, 2 or 3, not {value}"))
                 })?;

@@ -1,28 +1,37 @@
-//! The platform on Linux: access by uid, an inbox in SQLite, and intents as binder callbacks.
+//! The platform on Linux. It does what Android's phone process, SMS provider and Messaging app do
+//! on a phone: it decides by uid who may send, keeps an inbox in SQLite, and fires intents as plain
+//! binder callbacks.
+//!
+//! [`Server`] is a whole daemon on this platform. The other files each add one group of methods to
+//! `Standalone`. This folder may use `service`, `daemon`, `store` and what lies below them.
 
 mod control;
 mod inbox;
-mod lanes;
 mod listeners;
 mod methods;
 mod outbox;
 mod policy;
 mod presentation;
+mod queue;
+mod receive_hook;
 mod records;
 mod server;
 mod sim_files;
 mod tokens;
+mod workers;
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, Weak};
 
-use lanes::{Lane, Lanes};
 use listeners::Listeners;
-use outbox::Held;
+use outbox::HeldIntents;
 pub use policy::{BadCodePattern, CodePattern, Policy};
+pub(crate) use receive_hook::HookProgram;
+use receive_hook::ReceiveHook;
 use records::Records;
 pub use server::{Error, Server};
 use tokens::Tokens;
+use workers::{WorkQueue, Workers};
 
 use crate::daemon::Handle;
 use crate::dispatch::{CarrierAnswer, Event, Refusal, Task};
@@ -45,22 +54,30 @@ struct Standalone {
     handle: Handle,
     policy: Policy,
     sim_count: usize,
-    records: Records,
-    lanes: Arc<Lanes>,
-    held: Mutex<HashMap<MessageId, Held>>,
+    records: Arc<Records>,
+    receive_hook: Option<ReceiveHook>,
+    workers: Arc<Workers>,
+    held: Mutex<HashMap<MessageId, HeldIntents>>,
     listeners: Mutex<Listeners>,
     tokens: Mutex<Tokens>,
 }
 
 impl Standalone {
-    fn new(handle: Handle, policy: Policy, sim_count: usize, records: Records) -> Arc<Self> {
+    fn new(
+        handle: Handle,
+        policy: Policy,
+        sim_count: usize,
+        records: Arc<Records>,
+        receive_hook: Option<ReceiveHook>,
+    ) -> Arc<Self> {
         Arc::new_cyclic(|this| Self {
             this: this.clone(),
             handle,
             policy,
             sim_count,
             records,
-            lanes: Arc::default(),
+            receive_hook,
+            workers: Arc::default(),
             held: Mutex::default(),
             listeners: Mutex::default(),
             tokens: Mutex::default(),
@@ -85,15 +102,16 @@ impl Standalone {
         format!("there is no SIM {}; the daemon has {}", subscription.0, self.sim_count)
     }
 
-    fn later(&self, lane: Lane, job: impl FnOnce(&Self) + Send + 'static) {
+    /// Does `work` on a worker thread, in its turn.
+    fn later(&self, queue: WorkQueue, work: impl FnOnce(&Self) + Send + 'static) {
         if let Some(this) = self.this.upgrade() {
-            self.lanes.post(lane, move || job(&this));
+            self.workers.post(queue, move || work(&this));
         }
     }
 
     /// Fires an intent, in its turn among its client's callbacks.
     fn post(&self, caller: Caller, intent: Binder, firing: Firing) {
-        self.lanes.post(Lane::Client(caller), move || {
+        self.workers.post(WorkQueue::Client(caller), move || {
             match firing.send(&intent) {
                 // Like a cancelled PendingIntent, a client that has gone is no fault of ours.
                 Ok(()) | Err(binder::Error::Dead) => {}
@@ -103,7 +121,7 @@ impl Standalone {
     }
 
     fn is_stuck(&self, caller: Caller) -> bool {
-        self.lanes.backlog(Lane::Client(caller)) >= STUCK_BACKLOG
+        self.workers.backlog(WorkQueue::Client(caller)) >= STUCK_BACKLOG
     }
 
     fn release(&self, message: MessageId) {
@@ -111,20 +129,20 @@ impl Standalone {
         // Dropping a binder writes to its owner's socket, which may be full.
         let held = lock(&self.held).remove(&message);
         if let Some(held) = held {
-            self.lanes.post(Lane::Client(held.caller), move || drop(held));
+            self.workers.post(WorkQueue::Client(held.caller), move || drop(held));
         }
     }
 }
 
 impl Platform for Standalone {
     fn admit(&self, caller: Caller, call: SendCall) -> Result<Vec<Admitted>> {
-        let judged = self.judge(caller, &call)?;
-        let admitted = judged.inspect_err(|why| self.refuse(caller, None, &call.intents, why));
+        let checked = self.check_send(caller, &call)?;
+        let admitted = checked.inspect_err(|why| self.refuse(caller, None, &call.intents, why));
         Ok(admitted.into_iter().collect())
     }
 
     fn hold(&self, caller: Caller, message: MessageId, intents: &Intents) -> Result<()> {
-        lock(&self.held).insert(message, Held { caller, intents: intents.clone() });
+        lock(&self.held).insert(message, HeldIntents { caller, intents: intents.clone() });
         Ok(())
     }
 
@@ -166,7 +184,7 @@ impl Platform for Standalone {
             Permission::ModifyPhoneState => "change the phone's state",
             Permission::Inject(_) => "inject messages",
         };
-        self.policy.require_owner(caller, what)
+        self.policy.require_admin(caller, what)
     }
 
     fn sim(&self, subscription: SubscriptionId) -> Option<Sim> {

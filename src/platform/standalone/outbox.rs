@@ -1,7 +1,7 @@
-//! Judging sends, and bringing their results back to the sender.
+//! Checking who may send what, and bringing their results back to the sender.
 
-use super::lanes::Lane;
 use super::policy::{is_emergency, package_of, Category, Consent};
+use super::workers::WorkQueue;
 use super::Standalone;
 use crate::dispatch::{Content, Event, PartResult, Premium, Record, Refusal, Report};
 use crate::dispatch::{ResultCode, Terms};
@@ -16,19 +16,19 @@ use crate::service::lock;
 const URI_PREFIX: &str = "content://sms/";
 
 /// A message's intents, and whose they are.
-pub(super) struct Held {
+pub(super) struct HeldIntents {
     pub(super) caller: Caller,
     pub(super) intents: Intents,
 }
 
-type Judged<T> = Result<std::result::Result<T, Refusal>>;
+type Checked<T> = Result<std::result::Result<T, Refusal>>;
 
 impl Standalone {
-    /// An error is an exception; a refusal goes to the sent intents.
-    pub(super) fn judge(&self, caller: Caller, call: &SendCall) -> Judged<Admitted> {
+    /// An error reaches the caller as an exception. A refusal is for its sent intents.
+    pub(super) fn check_send(&self, caller: Caller, call: &SendCall) -> Checked<Admitted> {
         self.policy.require_sender(caller)?;
         if !call.persist {
-            self.policy.require_owner(caller, "send without leaving a record")?;
+            self.policy.require_admin(caller, "send without leaving a record")?;
         }
         if self.is_stuck(caller) {
             return Err(Error::illegal_state("this client has stopped taking its results"));
@@ -37,7 +37,7 @@ impl Standalone {
             let reason = self.no_such_sim(call.subscription);
             return Ok(Err(Refusal { code: ResultCode::USER_NOT_ALLOWED, reason }));
         };
-        let (package, default_app) = (package_of(caller), self.policy.is_owner(caller));
+        let (package, default_app) = (package_of(caller), self.policy.is_admin(caller));
         let (draft, record) = match self.stored_draft(caller, sim, call)? {
             Some(stored) => stored,
             None if default_app || call.method == Method::SendData => (call.draft(), Record::None),
@@ -69,7 +69,7 @@ impl Standalone {
         let Payload::Stored(Some(uri)) = &call.payload else { return Ok(None) };
         let row = row_of(uri).map(|row| self.records.sent(row)).transpose()?.flatten();
         let Some(row) = row.filter(|row| {
-            row.failed && (self.policy.is_owner(caller) || row.package == package_of(caller))
+            row.failed && (self.policy.is_admin(caller) || row.package == package_of(caller))
         }) else {
             return Ok(None);
         };
@@ -122,7 +122,7 @@ impl Standalone {
 
     pub(super) fn fire_report(&self, report: Report) {
         let target = self.intent_of(report.part, |intents, at| intents.delivery.get(at)?.clone());
-        let on_disk = target.as_ref().is_some_and(|(caller, _)| !self.policy.is_owner(*caller));
+        let on_disk = target.as_ref().is_some_and(|(caller, _)| !self.policy.is_admin(*caller));
         self.in_order(on_disk, move |this| {
             if let Some((caller, intent)) = target {
                 let firing = Firing::new(ResultCode::OK.0)
@@ -134,11 +134,11 @@ impl Standalone {
         });
     }
 
-    /// Runs `job` now, unless a row is written for its message: then it takes its turn at the disk.
-    fn in_order(&self, on_disk: bool, job: impl FnOnce(&Self) + Send + 'static) {
+    /// Runs `work` now, unless a row is written for its message: then it takes its turn at the disk.
+    fn in_order(&self, on_disk: bool, work: impl FnOnce(&Self) + Send + 'static) {
         match on_disk {
-            true => self.later(Lane::Disk, job),
-            false => job(self),
+            true => self.later(WorkQueue::Disk, work),
+            false => work(self),
         }
     }
 
@@ -149,7 +149,7 @@ impl Standalone {
         pick: impl FnOnce(&mut Intents, usize) -> Option<Binder>,
     ) -> Option<(Caller, Binder)> {
         let mut held = lock(&self.held);
-        let Held { caller, intents } = held.get_mut(&part.message)?;
+        let HeldIntents { caller, intents } = held.get_mut(&part.message)?;
         Some((*caller, pick(intents, part.index.into())?))
     }
 

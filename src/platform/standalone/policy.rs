@@ -16,6 +16,9 @@ const LONGEST_SHORT_CODE: usize = 5;
 pub struct Policy {
     /// The user who, with root, counts as the default SMS app and has every permission.
     pub owner: u32,
+    /// Further users who have the same rights as the owner. With it and root, they are the
+    /// administrators.
+    pub admins: Vec<u32>,
     /// The other users who may send. They are rate limited.
     pub allowed: Vec<u32>,
     /// Short codes that cost extra.
@@ -31,6 +34,7 @@ impl Default for Policy {
     fn default() -> Self {
         Self {
             owner: nix::unistd::geteuid().as_raw(),
+            admins: Vec::new(),
             allowed: Vec::new(),
             premium_codes: Vec::new(),
             free_codes: Vec::new(),
@@ -66,32 +70,32 @@ impl Consent {
 
 impl Policy {
     pub(super) fn audience(&self) -> Audience {
-        match self.allowed.is_empty() {
+        match self.allowed.is_empty() && self.admins.is_empty() {
             true => Audience::Owner,
             false => Audience::Everyone,
         }
     }
 
-    pub(super) fn is_owner(&self, caller: Caller) -> bool {
-        caller.uid == self.owner || caller.uid == 0
+    pub(super) fn is_admin(&self, caller: Caller) -> bool {
+        caller.uid == self.owner || caller.uid == 0 || self.admins.contains(&caller.uid)
     }
 
-    /// Lets only the owner and root go on to do `what`.
-    pub(super) fn require_owner(&self, caller: Caller, what: &str) -> Result<()> {
+    /// Lets only an administrator go on to do `what`.
+    pub(super) fn require_admin(&self, caller: Caller, what: &str) -> Result<()> {
         let refusal = || {
             let uid = caller.uid;
             Error::security(format!(
-                "uid {uid} may not {what}: only the daemon's user and root may"
+                "uid {uid} may not {what}: only root, the daemon's user and users named by --admin may"
             ))
         };
-        self.is_owner(caller).then_some(()).ok_or_else(refusal)
+        self.is_admin(caller).then_some(()).ok_or_else(refusal)
     }
 
     pub(super) fn require_sender(&self, caller: Caller) -> Result<()> {
         let uid = caller.uid;
         let refusal =
             || Error::security(format!("uid {uid} may not send: ismsd needs --allow-uid {uid}"));
-        (self.is_owner(caller) || self.allowed.contains(&uid)).then_some(()).ok_or_else(refusal)
+        (self.is_admin(caller) || self.allowed.contains(&uid)).then_some(()).ok_or_else(refusal)
     }
 
     pub(super) fn category(&self, destination: &Number) -> Category {

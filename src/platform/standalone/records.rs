@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::time::SystemTime;
 
 use rusqlite::types::Type;
-use rusqlite::{params, Connection, OptionalExtension, Row};
+use rusqlite::{params, Connection, OptionalExtension, Params, Row};
 
 use super::policy::Consent;
 use super::presentation::Presented;
@@ -13,21 +13,21 @@ use crate::dispatch::{Content, Outgoing, Received};
 use crate::ids::Slot;
 use crate::pdu::{Text, Timestamp};
 use crate::service::binder;
-use crate::service::control::{InboxMessage, SentMessage};
+use crate::service::control::{InboxMessage, SentEntry, SentMessage};
 use crate::service::lock;
 use crate::store::{self, Error};
 
 /// The file's name in the state directory.
 const FILE: &str = "standalone.db";
-const MIGRATIONS: &[&str] = &[include_str!("v1.sql")];
+const MIGRATIONS: &[&str] = &[include_str!("v1.sql"), include_str!("v2.sql")];
 
 /// How many sent texts are kept; the oldest go first.
 const SENT_ROWS: i64 = 1000;
 /// How many MMS sizes are kept, as on Android.
 const MMS_SIZES: i64 = 500;
 /// A page ends once it holds this many bytes, or this many rows: well within one binder reply.
-const PAGE_BYTES: usize = 64 * 1024;
-const PAGE_ROWS: usize = 256;
+pub(super) const PAGE_BYTES: usize = 64 * 1024;
+pub(super) const PAGE_ROWS: usize = 256;
 
 type Result<T> = std::result::Result<T, Error>;
 
@@ -36,6 +36,10 @@ impl From<Error> for binder::Error {
         Self::illegal_state(error)
     }
 }
+
+/// A row of `hook_run`: one message that the `--on-receive` program has yet to succeed with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct HookRunId(i64);
 
 pub(super) struct Records {
     path: PathBuf,
@@ -55,39 +59,69 @@ impl Records {
 
     /// Writes all that a received message changes, and returns once it is on disk.
     ///
-    /// Doing so again changes nothing. `shown` is what goes into the inbox, if anything does.
-    pub(super) fn take(&self, received: &Received, shown: Option<&Presented>) -> Result<()> {
-        let sim = received.sim.slot.number();
+    /// A message that the inbox already has adds nothing, to the inbox or for the hook.
+    pub(super) fn add_received(
+        &self,
+        received: &Received,
+        for_inbox: Option<&Presented>,
+        for_hook: Option<&Presented>,
+    ) -> Result<Option<HookRunId>> {
+        if for_inbox.is_none() && for_hook.is_none() && received.voicemail.is_none() {
+            return Ok(None);
+        }
         self.with(|db| {
             let db = db.transaction()?;
             if let Some(count) = received.voicemail {
+                let sim = received.sim.slot.number();
                 db.execute("REPLACE INTO voicemail VALUES (?, ?)", params![sim, count])?;
             }
-            if let Some(Presented { message, notification }) = shown {
-                let json = serde_json::to_string(message)
-                    .map_err(|error| rusqlite::Error::ToSqlConversionFailure(error.into()))?;
-                // TS 23.040 9.2.3.9: the same type from the same sender takes the older one's place.
-                let replaces = received.replace.map(|kind| format!("{sim}/{kind}/{}", received.from));
-                // The text is compared too, as names start afresh if the daemon's store is lost.
-                let added = db
-                    .prepare_cached(
-                        "REPLACE INTO inbox (arrival, replaces, message) SELECT ?1, ?2, ?3
-                         WHERE NOT EXISTS (SELECT 1 FROM inbox WHERE arrival = ?1 AND message = ?3)",
-                    )?
-                    .execute(params![received.id.0, replaces, json])?;
-                if let (1, Some(mms)) = (added, notification) {
-                    let size = mms.size.and_then(|size| i64::try_from(size).ok()).unwrap_or(0);
-                    let row = params![mms.location, mms.transaction_id, size];
-                    db.execute("INSERT INTO mms_size VALUES (NULL, ?, ?, ?)", row)?;
-                    db.execute("DELETE FROM mms_size WHERE id <= ?", [db.last_insert_rowid() - MMS_SIZES])?;
-                }
+            let id = for_inbox.map(|shown| add_to_inbox(&db, received, shown)).transpose()?;
+            let is_repeat = id == Some(None);
+            let mut run = None;
+            if let Some(Presented { message, .. }) = for_hook.filter(|_| !is_repeat) {
+                let message = InboxMessage { id: id.flatten(), ..message.clone() };
+                let sql = "INSERT INTO hook_run (inbox_id, message) VALUES (?, ?)";
+                db.prepare_cached(sql)?.execute(params![message.id, to_json(&message)?])?;
+                run = Some(HookRunId(db.last_insert_rowid()));
             }
-            db.commit()
+            db.commit().map(|()| run)
+        })
+    }
+
+    /// Every run that the hook owes, oldest first, and whether it has failed before.
+    pub(super) fn hook_runs(&self) -> Result<Vec<(HookRunId, bool)>> {
+        self.with(|db| {
+            let mut query = db.prepare("SELECT id, has_failed FROM hook_run ORDER BY id")?;
+            let runs = query.query_map([], |row| Ok((HookRunId(row.get(0)?), row.get(1)?)))?;
+            runs.collect()
+        })
+    }
+
+    /// The JSON for a run, and the message's id in the inbox.
+    pub(super) fn hook_input(&self, run: HookRunId) -> Result<Option<(String, Option<i64>)>> {
+        let sql = "SELECT message, inbox_id FROM hook_run WHERE id = ?";
+        self.with(|db| db.query_row(sql, [run.0], |row| row.try_into()).optional())
+    }
+
+    pub(super) fn mark_hook_run_failed(&self, run: HookRunId) -> Result<()> {
+        let sql = "UPDATE hook_run SET has_failed = 1 WHERE id = ? AND NOT has_failed";
+        self.with(|db| db.execute(sql, [run.0]).map(drop))
+    }
+
+    pub(super) fn delete_hook_run(&self, run: HookRunId) -> Result<()> {
+        let sql = "SELECT 1 FROM hook_run JOIN inbox ON inbox.id = inbox_id WHERE hook_run.id = ?";
+        self.with(|db| {
+            let is_in_inbox = db.prepare_cached(sql)?.exists([run.0])?;
+            db.execute("DELETE FROM hook_run WHERE id = ?", [run.0])?;
+            if !is_in_inbox {
+                empty_log(db)?;
+            }
+            Ok(())
         })
     }
 
     pub(super) fn inbox_after(&self, id: i64) -> Result<Vec<InboxMessage>> {
-        self.page("SELECT id, message FROM inbox WHERE id > ? ORDER BY id", id, |row| {
+        self.page("SELECT id, message FROM inbox WHERE id > ? ORDER BY id", [id], |row| {
             let json: String = row.get(1)?;
             let message = serde_json::from_str(&json).map_err(|error| {
                 rusqlite::Error::FromSqlConversionFailure(1, Type::Text, error.into())
@@ -100,9 +134,7 @@ impl Records {
         self.with(|db| {
             let deleted =
                 db.execute("DELETE FROM inbox WHERE id BETWEEN ? AND ?", [first, last])?;
-            // The log would otherwise keep the texts for a while.
-            db.pragma_update(None, "wal_checkpoint", "TRUNCATE")?;
-            Ok(deleted)
+            empty_log(db).map(|()| deleted)
         })
     }
 
@@ -140,12 +172,14 @@ impl Records {
         self.with(|db| db.query_row(sql, [id], read_sent).optional())
     }
 
-    pub(super) fn sent_after(&self, id: i64) -> Result<Vec<SentMessage>> {
-        self.page("SELECT * FROM sent WHERE id > ? ORDER BY id", id, |row| {
+    /// The next sent texts: those of `package`, or else everyone's.
+    pub(super) fn sent_after(&self, id: i64, package: Option<&str>) -> Result<Vec<SentEntry>> {
+        let sql = "SELECT * FROM sent WHERE id > ? AND package = coalesce(?, package) ORDER BY id";
+        self.page(sql, params![id, package], |row| {
             let message = read_sent(row)?;
             // JSON may take six bytes for one.
             let size = message.text.len() * 6;
-            Ok((message, size))
+            Ok((SentEntry { message, queue_id: row.get("message")? }, size))
         })
     }
 
@@ -176,12 +210,12 @@ impl Records {
     fn page<T>(
         &self,
         sql: &str,
-        after: i64,
+        values: impl Params,
         read: impl Fn(&Row<'_>) -> rusqlite::Result<(T, usize)>,
     ) -> Result<Vec<T>> {
         self.with(|db| {
             let (mut page, mut bytes) = (Vec::new(), 0);
-            for row in db.prepare_cached(sql)?.query_map([after], &read)?.take(PAGE_ROWS) {
+            for row in db.prepare_cached(sql)?.query_map(values, &read)?.take(PAGE_ROWS) {
                 let (item, size) = row?;
                 page.push(item);
                 bytes += size;
@@ -204,6 +238,40 @@ impl Records {
         }
         result.map_err(|cause| Error::Sqlite { path: self.path.clone(), cause })
     }
+}
+
+/// Gives the message's id in the inbox, or `None` if the inbox already had it.
+fn add_to_inbox(
+    db: &Connection,
+    received: &Received,
+    Presented { message, notification }: &Presented,
+) -> rusqlite::Result<Option<i64>> {
+    // TS 23.040 9.2.3.9: the same type from the same sender takes the older one's place.
+    let replaces = received.replace.map(|kind| format!("{}/{kind}/{}", message.sim, received.from));
+    // The text is compared too, because ids start afresh if the dispatcher's store is lost.
+    let sql = "REPLACE INTO inbox (arrival, replaces, message) SELECT ?1, ?2, ?3
+               WHERE NOT EXISTS (SELECT 1 FROM inbox WHERE arrival = ?1 AND message = ?3)";
+    if db.prepare_cached(sql)?.execute(params![received.id.0, replaces, to_json(message)?])? == 0 {
+        return Ok(None);
+    }
+    let id = db.last_insert_rowid();
+    if let Some(mms) = notification {
+        let size = mms.size.and_then(|size| i64::try_from(size).ok()).unwrap_or(0);
+        let row = params![mms.location, mms.transaction_id, size];
+        db.execute("INSERT INTO mms_size VALUES (NULL, ?, ?, ?)", row)?;
+        db.execute("DELETE FROM mms_size WHERE id <= ?", [db.last_insert_rowid() - MMS_SIZES])?;
+    }
+    Ok(Some(id))
+}
+
+fn to_json(message: &InboxMessage) -> rusqlite::Result<String> {
+    serde_json::to_string(message)
+        .map_err(|why| rusqlite::Error::ToSqlConversionFailure(why.into()))
+}
+
+/// SQLite's write-ahead log would otherwise keep deleted texts for a while.
+fn empty_log(db: &Connection) -> rusqlite::Result<()> {
+    db.pragma_update(None, "wal_checkpoint", "TRUNCATE")
 }
 
 fn read_sent(row: &Row<'_>) -> rusqlite::Result<SentMessage> {
@@ -240,7 +308,8 @@ mod tests {
             voicemail: None,
             body: Body::Text(text.into()),
         };
-        records.take(&received, present(&received).as_ref()).unwrap();
+        let shown = present(&received);
+        records.add_received(&received, shown.as_ref(), shown.as_ref()).unwrap();
     }
 
     fn texts(records: &Records) -> Vec<String> {
@@ -256,6 +325,7 @@ mod tests {
         take(&records, 2, "a", None, "one");
         take(&records, 1, "a", None, "two");
         assert_eq!(texts(&records), ["one", "one", "two"]);
+        assert_eq!(records.hook_runs().unwrap().len(), 3);
     }
 
     #[test]
@@ -267,5 +337,6 @@ mod tests {
         take(&records, 3, "a", Some(2), "other type");
         take(&records, 4, "a", Some(1), "new");
         assert_eq!(texts(&records), ["other sender", "other type", "new"]);
+        assert_eq!(records.hook_runs().unwrap().len(), 4);
     }
 }

@@ -14,12 +14,13 @@ use std::sync::Arc;
 pub use call::{Call, SimCall};
 pub use method::Method;
 pub use platform::{Admitted, Permission, Platform};
+pub(crate) use send_call::VALIDITY_MINUTES;
 pub use send_call::{Draft, Intents, Payload, SendCall};
 
 use super::binder::{Binder, Caller, Error, Interface, Parcel, Reader, Result, Service};
 use crate::daemon::{Handle, Stopped};
 use crate::dispatch::{Event, InboundResult, Outgoing, Refusal, ResultCode, Route};
-use crate::ids::{SubscriptionId, Uid};
+use crate::ids::{MessageId, SubscriptionId, Uid};
 use crate::pdu::Number;
 
 /// The name under which the service is found.
@@ -114,24 +115,42 @@ impl IsmsService {
     }
 }
 
-/// Gives the dispatcher a message that the platform has admitted.
+/// Gives the dispatcher a message that the platform has admitted. Its intents hear of a refusal.
 pub(crate) fn send(
     handle: &Handle,
     platform: &dyn Platform,
     caller: Caller,
     message: Admitted,
 ) -> Result<()> {
+    submit(handle, platform, caller, message).map(drop)
+}
+
+/// What the dispatcher made of a message.
+pub(crate) enum Acceptance {
+    /// The message is on disk under this id.
+    Accepted(MessageId),
+    /// The message will not go, and its sent intents have been fired.
+    Refused(Refusal),
+    /// The daemon stopped before it answered.
+    Unknown,
+}
+
+/// As [`send`], for a caller that wants to know what became of the message.
+pub(crate) fn submit(
+    handle: &Handle,
+    platform: &dyn Platform,
+    caller: Caller,
+    message: Admitted,
+) -> Result<Acceptance> {
     let Admitted { sim, package, draft, terms } = message;
     let refuse = |held, intents: &Intents, why: Refusal| {
         log::info!("refused a message from uid {}: {}", caller.uid, why.code);
         platform.refuse(caller, held, intents, &why);
+        Acceptance::Refused(why)
     };
     let (destination, smsc) = match numbers(&draft) {
         Ok(numbers) => numbers,
-        Err(why) => {
-            refuse(None, &draft.intents, why);
-            return Ok(());
-        }
+        Err(why) => return Ok(refuse(None, &draft.intents, why)),
     };
     let Draft { content, options, mut intents, .. } = draft;
     let id = handle.new_message_id();
@@ -152,13 +171,15 @@ pub(crate) fn send(
     message.wants_report = intents.delivery.iter().map(Option::is_some).collect();
 
     platform.hold(caller, id, &intents)?;
-    // A daemon that is stopping may or may not have stored the message. The intents stay
-    // held, so that whichever is so, the next daemon gives each part its one result.
-    match handle.send(message) {
-        Ok(Err(why)) => refuse(Some(id), &intents, why),
-        Ok(Ok(())) | Err(Stopped) => platform.accept(id),
-    }
-    Ok(())
+    let acceptance = match handle.send(message) {
+        Ok(Err(why)) => return Ok(refuse(Some(id), &intents, why)),
+        Ok(Ok(())) => Acceptance::Accepted(id),
+        // A daemon that is stopping may or may not have stored the message. The intents stay
+        // held, so that whichever is so, the next daemon gives each part its one result.
+        Err(Stopped) => Acceptance::Unknown,
+    };
+    platform.accept(id);
+    Ok(acceptance)
 }
 
 /// A draft's destination and service centre.

@@ -11,7 +11,7 @@ use crate::service::binder::{Binder, Error, Parcel, Reader, Result};
 /// What SmsManager passes for a priority or validity that the app did not give.
 const UNSPECIFIED: i32 = -1;
 /// The validity periods that TP-VP can express, in minutes: up to 63 weeks.
-const VALIDITY_MINUTES: RangeInclusive<u32> = 5..=635_040;
+pub(crate) const VALIDITY_MINUTES: RangeInclusive<u32> = 5..=635_040;
 /// The kind of `Uri` that is written as one string.
 const STRING_URI: i32 = 1;
 
@@ -51,6 +51,16 @@ pub enum Payload {
     Data(i32, Option<Vec<u8>>),
     /// The URI of a draft or failed message.
     Stored(Option<String>),
+}
+
+impl Payload {
+    /// A text that has been split. As in SmsManager, a single part goes as a plain text.
+    pub(crate) fn of_parts(mut parts: Vec<Text>) -> Self {
+        match parts.len() {
+            1 => Self::Text(parts.pop()),
+            _ => Self::Parts(Some(parts.into_iter().map(Some).collect())),
+        }
+    }
 }
 
 /// The `IIntentSender` binders that came with a message, by part.
