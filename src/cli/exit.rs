@@ -18,6 +18,14 @@ pub(super) fn usage(problem: impl fmt::Display) -> anyhow::Error {
     Usage(format!("{problem:#}")).into()
 }
 
+/// An error, and lines of our own that say what to do about it.
+#[derive(Debug, thiserror::Error)]
+#[error("{problem}")]
+pub(super) struct Advised {
+    pub(super) problem: String,
+    pub(super) advice: &'static str,
+}
+
 /// Says what went wrong, if anything did, and gives the exit code.
 pub(super) fn finish(program: &str, result: anyhow::Result<ExitCode>) -> ExitCode {
     let error = match result {
@@ -29,6 +37,9 @@ pub(super) fn finish(program: &str, result: anyhow::Result<ExitCode>) -> ExitCod
         return ExitCode::SUCCESS;
     }
     let _ = writeln!(io::stderr(), "{program}: {}", printable(&format!("{error:#}")));
+    if let Some(Advised { advice, .. }) = error.downcast_ref() {
+        let _ = writeln!(io::stderr(), "{advice}");
+    }
     ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
 }
 

@@ -7,6 +7,7 @@ use std::sync::mpsc;
 use anyhow::{bail, Result};
 
 use super::printable::printable_json;
+use super::wording::remark;
 use crate::service::client::Client;
 use crate::service::control::{Choice, Notice, Prompt, Topic};
 
@@ -27,7 +28,7 @@ pub(super) struct Args {
     json: bool,
 }
 
-enum News {
+enum PromptEvent {
     Question(Prompt),
     Line(String),
     EndOfInput,
@@ -35,12 +36,12 @@ enum News {
 }
 
 pub(super) fn run(args: &Args, client: &Client) -> Result<()> {
-    let (news, heard) = mpsc::channel();
-    let (deaths, lines) = (news.clone(), news.clone());
-    let _link = client.link_to_death(move || _ = deaths.send(News::DaemonDied))?;
+    let (events, incoming) = mpsc::channel();
+    let (deaths, lines) = (events.clone(), events.clone());
+    let _link = client.link_to_death(move || _ = deaths.send(PromptEvent::DaemonDied))?;
     client.attach_prompt(move |notice| {
         if let Notice::Question(prompt) = notice {
-            let _ = news.send(News::Question(prompt));
+            let _ = events.send(PromptEvent::Question(prompt));
         }
     })?;
     let (want_line, wanted) = mpsc::channel();
@@ -50,33 +51,33 @@ pub(super) fn run(args: &Args, client: &Client) -> Result<()> {
         let is_person = io::stdin().is_terminal();
         while is_person || wanted.recv().is_ok() {
             let Some(line) = read_line() else { break };
-            let _ = lines.send(News::Line(line));
+            let _ = lines.send(PromptEvent::Line(line));
         }
-        let _ = lines.send(News::EndOfInput);
+        let _ = lines.send(PromptEvent::EndOfInput);
     })?;
     remark("waiting for questions");
 
     // The first of these is the one on show.
     let mut questions = VecDeque::new();
     loop {
-        match heard.recv()? {
-            News::Question(prompt) if questions.is_empty() => questions.push_back(prompt),
-            News::Question(prompt) => {
+        match incoming.recv()? {
+            PromptEvent::Question(prompt) if questions.is_empty() => questions.push_back(prompt),
+            PromptEvent::Question(prompt) => {
                 questions.push_back(prompt);
                 continue;
             }
-            News::Line(line) => match (questions.front(), choice(&line)) {
+            PromptEvent::Line(line) => match (questions.front(), choice(&line)) {
                 (None, _) => remark("no question is open"),
                 (Some(_), None) => remark("answer yes, no, always or never"),
                 (Some(prompt), Some(choice)) => {
                     if !client.answer(prompt.id, choice)? {
-                        remark("too late: that message has expired");
+                        remark("too late: that message has expired or been cancelled");
                     }
                     questions.pop_front();
                 }
             },
-            News::EndOfInput => return Ok(()),
-            News::DaemonDied => bail!("ismsd has gone"),
+            PromptEvent::EndOfInput => return Ok(()),
+            PromptEvent::DaemonDied => bail!("ismsd has gone"),
         }
         if let Some(prompt) = questions.front() {
             let shown = match args.json {
@@ -93,10 +94,6 @@ fn read_line() -> Option<String> {
     let mut line = Vec::new();
     let read = io::stdin().lock().take(MAX_LINE).read_until(b'\n', &mut line).ok()?;
     (read > 0).then(|| String::from_utf8_lossy(&line).into_owned())
-}
-
-fn remark(remark: &str) {
-    let _ = writeln!(io::stderr(), "smsctl: {remark}");
 }
 
 fn choice(line: &str) -> Option<Choice> {

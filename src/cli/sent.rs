@@ -4,15 +4,16 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 
-use super::inbox::indented;
 use super::printable::printable_json;
+use super::wording::indented;
+use crate::service::binder::Error;
 use crate::service::client::Client;
-use crate::service::control::SentMessage;
+use crate::service::control::{SentEntry, SentMessage};
 
-/// Show the last 1,000 texts that other users have sent
+/// Show what became of the texts that nobody waited for, and of other users' texts
 ///
-/// As on Android, the default app's own texts are not recorded: here, those of the daemon's user
-/// and of root.
+/// The daemon keeps a record of the last 1,000 texts that were sent with --no-wait, or by a user who
+/// is not an administrator. Such a user sees only their own.
 #[derive(clap::Args)]
 #[command(verbatim_doc_comment)]
 pub(super) struct Args {
@@ -24,19 +25,30 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, client: &Client) -> Result<()> {
     let (mut out, mut last) = (io::stdout().lock(), 0);
     loop {
-        let page = client.sent_after(last)?;
-        for message in &page {
+        let page = page_after(client, last)?;
+        for entry @ SentEntry { message, .. } in &page {
             let SentMessage { id, package, sim, to, timestamp, text, failed } = message;
             if args.json {
-                writeln!(out, "{}", printable_json(&serde_json::to_value(message)?))?;
+                writeln!(out, "{}", printable_json(&serde_json::to_value(entry)?))?;
             } else {
                 let (failed, text) = (if *failed { "  FAILED" } else { "" }, indented(text));
                 writeln!(out, "#{id}  {timestamp}  {package} to {to}  SIM {sim}{failed}{text}")?;
             }
         }
         match page.last() {
-            Some(message) => last = message.id,
+            Some(entry) => last = entry.message.id,
             None => return Ok(()),
         }
+    }
+}
+
+fn page_after(client: &Client, id: i64) -> Result<Vec<SentEntry>, Error> {
+    match client.own_sent_after(id) {
+        // The daemon is of release 0.1.0.
+        Err(Error::UnknownMethod) => {
+            let page = client.sent_after(id)?.into_iter();
+            Ok(page.map(|message| SentEntry { message, queue_id: None }).collect())
+        }
+        page => page,
     }
 }

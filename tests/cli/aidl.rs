@@ -9,9 +9,9 @@ use isms_generated::com::android::internal::telephony::ISms::ISms;
 use isms_generated::ismsd::standalone::IControl::IControl;
 use isms_generated::ismsd::standalone::IListener::{BnListener, IListener};
 use isms_generated::parcelables::{Bundle, Intent, PendingIntent, Uri};
-use ismsd::modem::Seen;
 use ismsd::pdu::hex;
 use ismsd::ril::{ImsMessage, Request};
+use ismsd::simulator::Seen;
 use rsbinder::{BinderResult, Client, Interface, SIBinder, Strong};
 
 use crate::inbox::deliver;
@@ -286,4 +286,14 @@ fn the_control_interface_is_as_declared() {
     assert_eq!(control.deleteFromInbox(1, 1).unwrap(), 1);
     assert_eq!(control.readSent(0).unwrap(), "[]");
     assert!(!control.answer(1, 3).unwrap());
+
+    phone.tell_modem("stall");
+    assert_eq!(control.readOwnSent(0).unwrap(), "[]");
+    assert_eq!(outcome(control.enqueue(r#"{"to": "1"}"#)), "IllegalArgument");
+    let queued = control.enqueue(r#"{"to": "+15555550100", "text": "Hi"}"#).unwrap();
+    let id = serde_json::from_str::<serde_json::Value>(&queued).unwrap()["id"].as_i64().unwrap();
+    assert_eq!(queued, format!(r#"{{"event":"queued","id":{id},"parts":1}}"#));
+    assert!(control.readQueue(0).unwrap().starts_with(&format!(r#"[{{"id":{id},"#)));
+    assert!(control.cancel(id).unwrap().contains("parts_cancelled"));
+    assert_eq!([control.readQueue(id).unwrap(), control.cancel(1).unwrap()], ["[]", "null"]);
 }

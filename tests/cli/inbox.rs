@@ -1,6 +1,8 @@
 //! `smsctl inbox`, and what the standalone platform does with each kind of message.
 
 use std::fs;
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
 
 use ismsd::pdu::hex;
 use ismsd::service::binder::Parcel;
@@ -8,7 +10,7 @@ use ismsd::service::isms::Method;
 use nix::sys::signal::Signal;
 use serde_json::{json, Value};
 
-use crate::support::{eventually, next, Phone, Running, FRIEND};
+use crate::support::{eventually, next, Phone, Process, Running, FRIEND};
 
 /// An SMS-DELIVER in UCS-2 from [`FRIEND`], at 12:34:56 on 2 January 2025 in India.
 pub fn deliver(pid: u8, dcs: u8, header: &[u8], text: &str) -> Vec<u8> {
@@ -64,6 +66,31 @@ fn a_follower_sees_old_new_and_class_0_and_notices_the_daemon_go() {
     assert_eq!(texts(&phone), ["old", "new"]);
     phone.stop_daemon(Signal::SIGTERM);
     assert_eq!(follower.finish().ended(1, "ismsd has gone").out, "");
+}
+
+#[test]
+fn a_class_0_text_that_no_follower_can_show_is_kept() {
+    let phone = Phone::start();
+    receive(&phone, 0, 0x18, &[], "nobody follows");
+    assert_eq!(phone.run(&["inbox", "--json"]).ok().json()[0]["class"], 0);
+
+    // As in `smsctl inbox --follow | head -1`.
+    let mut follow = phone.smsctl(&["inbox", "--follow", "--json"]);
+    let mut follower = Process(follow.stdout(Stdio::piped()).spawn().unwrap());
+    BufReader::new(follower.0.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
+    receive(&phone, 0, 0x18, &[], "nobody reads");
+    assert_eq!(texts(&phone), ["nobody follows", "nobody reads"]);
+}
+
+#[test]
+fn deleting_reports_in_json_and_takes_a_socket() {
+    let phone = Phone::start();
+    ["one", "two", "three"].iter().for_each(|text| receive(&phone, 0, 0x08, &[], text));
+    let deleted = phone.run(&["inbox", "--delete", "2,9", "--json"]).ended(1, "no message 9");
+    assert_eq!(deleted.json(), [json!({"deleted": 1, "not_found": [9]})]);
+    phone.run(&["inbox", "--clear", "--after", "1"]).ended(2, "cannot be used with");
+    let cleared = phone.run(&["inbox", "--clear", "--json", "--socket", "isms"]).ok();
+    assert_eq!(cleared.json(), [json!({"deleted": 2, "not_found": []})]);
 }
 
 #[test]

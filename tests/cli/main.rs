@@ -2,11 +2,14 @@
 
 mod aidl;
 mod clients;
+mod csv;
 mod daemon;
 mod files;
 mod inbox;
 mod isms;
+mod on_receive;
 mod policy;
+mod queue;
 mod send;
 mod shim;
 mod sim;

@@ -4,8 +4,8 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::os::fd::OwnedFd;
 
-use ismsd::modem::OWN_NUMBER;
 use ismsd::ril::ImsMessage;
+use ismsd::simulator::OWN_NUMBER;
 use nix::sys::signal::Signal;
 use serde_json::{json, Value};
 
@@ -65,6 +65,7 @@ fn bad_usage_is_named_and_sends_nothing() {
     let phone = Phone::start();
     phone.run(&["send", "+15555550100,+1555555O101", "Hi"]).ended(2, "'O' (U+004F)");
     phone.run(&["send", "+15555550100,", "Hi"]).ended(2, "no digits");
+    phone.run(&["send", "5555550100;5555550101", "Hi"]).ended(2, "put commas between recipients");
     phone.run(&["send", FRIEND, ""]).ended(2, "the text is empty");
     phone.run(&["send", FRIEND]).ended(2, "TEXT");
     phone.run(&["send", FRIEND, "Hi", "--smsc", "centre"]).ended(2, "'c' (U+0063)");
@@ -132,9 +133,13 @@ fn a_missing_modem_is_mentioned_and_waited_for() {
 }
 
 #[test]
-fn a_missing_daemon_is_named() {
+fn a_missing_daemon_is_named_with_the_way_to_start_one() {
     let phone = Phone::stopped(1, &[]);
-    phone.run(&["send", FRIEND, "Hi"]).ended(1, "/isms: No such file");
+    phone
+        .run(&["send", FRIEND, "Hi"])
+        .ended(1, "/isms: No such file")
+        .ended(1, "systemctl start ismsd");
+    assert_eq!(phone.run(&["status", "--json", "--wait=0.1"]).ended(1, "ismsd --state").out, "");
     phone.run(&["status", "--socket", "there"]).ended(1, "cannot reach ismsd at there");
     phone.run(&["--socket", "elsewhere", "status"]).ended(1, "cannot reach ismsd at elsewhere");
 }

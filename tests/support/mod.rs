@@ -3,6 +3,8 @@
 //! Use it with `#[path = "../support/mod.rs"] mod support;`.
 #![allow(dead_code)] // No one test binary uses all of it.
 
+pub mod skip;
+
 use std::fs::{self, File, Permissions};
 use std::io::{BufRead, BufReader, Read};
 use std::os::unix::fs::PermissionsExt;
@@ -12,11 +14,11 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use ismsd::ids::SubscriptionId;
-use ismsd::modem::{self, Modem, Seen, Submission};
 use ismsd::service::binder::{Binder, Endpoint};
 use ismsd::service::client::Client;
 use ismsd::service::intent::{self, Firing};
 use ismsd::service::isms::{Payload, SendCall};
+use ismsd::simulator::{self, Modem, Seen, Submission};
 use nix::sys::signal::{kill, Signal};
 use nix::unistd::Pid;
 use serde_json::Value;
@@ -79,7 +81,7 @@ impl Phone {
     /// Starts the next SIM's modem.
     pub fn add_modem(&mut self) {
         let path = self.path(&format!("rild{}", self.modems.len() + 1));
-        self.modems.push(Modem::start(path, modem::Config::default()).unwrap());
+        self.modems.push(Modem::start(path, simulator::Config::default()).unwrap());
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -305,9 +307,8 @@ impl Results {
 /// Whether tests can act as other users. If not, the test is skipped, which in CI is a failure.
 pub fn can_change_user() -> bool {
     let is_root = nix::unistd::geteuid().is_root();
-    assert!(is_root || std::env::var_os("CI").is_none(), "this test needs root");
     if !is_root {
-        eprintln!("skipped: acting as another user needs root");
+        skip::skip_without("root, to act as another user");
     }
     is_root
 }

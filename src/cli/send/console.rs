@@ -4,34 +4,27 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 
 use serde_json::json;
 
-use super::input::Job;
+use super::request::SendRequest;
 use crate::cli::printable::{printable, printable_json};
+use crate::cli::wording::{counted, remark};
 use crate::dispatch::{Delivery, ResultCode};
 use crate::service::intent::{extra, Firing};
 
 /// Returns to the start of the line and empties it.
 const CLEAR_LINE: &str = "\r\x1b[K";
 
-/// Says something that is not an event.
-pub(super) fn remark(remark: &str) {
-    let _ = writeln!(io::stderr(), "smsctl: {}", printable(remark));
-}
-
-/// One part of one job.
+/// Names one part of one request, as in "+15555550100 part 1/2".
 #[derive(Clone, Copy)]
-pub(super) struct Part<'a> {
-    pub(super) job: &'a Job,
+pub(super) struct PartLabel<'a> {
+    pub(super) request: &'a SendRequest,
     /// From 1.
     pub(super) number: usize,
     pub(super) count: usize,
 }
 
-impl std::fmt::Display for Part<'_> {
+impl std::fmt::Display for PartLabel<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        if let Some(line) = self.job.line {
-            write!(f, "line {line}: ")?;
-        }
-        write!(f, "{} part {}/{}", self.job.to.as_str(), self.number, self.count)
+        write!(f, "{} part {}/{}", self.request, self.number, self.count)
     }
 }
 
@@ -49,7 +42,7 @@ impl Console {
         Self { json, progress, output_works: true }
     }
 
-    pub(super) fn result(&mut self, part: Part<'_>, firing: &Firing) {
+    pub(super) fn result(&mut self, part: PartLabel<'_>, firing: &Firing) {
         let (code, unknown) = (ResultCode(firing.code), firing.flag(extra::OUTCOME_UNKNOWN));
         let (reason, cause) = (firing.text(extra::REASON), firing.int(extra::ERROR_CODE));
         let mut object = json!({"event": "sent", "result": code.0});
@@ -72,32 +65,65 @@ impl Console {
             object["error_code"] = cause.into();
             said += &format!(", network cause {cause}");
         }
-        self.event(part, object, &said);
+        self.part_event(part, object, &said);
     }
 
-    pub(super) fn report(&mut self, part: Part<'_>, status: u16, delivery: Delivery) {
+    pub(super) fn report(&mut self, part: PartLabel<'_>, status: u16, delivery: Delivery) {
         let outcome = delivery.name();
         let said = match delivery {
             Delivery::Delivered => outcome.into(),
             _ => format!("delivery {outcome} (status {status:#04x})"),
         };
-        self.event(part, json!({"event": "report", "status": status, "outcome": outcome}), &said);
+        self.part_event(
+            part,
+            json!({"event": "report", "status": status, "outcome": outcome}),
+            &said,
+        );
     }
 
-    fn event(&mut self, part: Part<'_>, mut object: serde_json::Value, said: &str) {
-        if !self.json {
-            return self.print(&format!("{part}: {said}"));
+    /// The daemon has taken a message. Android gives it no id.
+    pub(super) fn queued(&mut self, request: &SendRequest, id: Option<i64>, parts: usize) {
+        let name = id.map(|id| format!(" as {id}")).unwrap_or_default();
+        let said = format!("{request}: queued{name}, {}", counted(parts, "part"));
+        self.event(request, json!({"event": "queued", "id": id, "parts": parts}), &said);
+    }
+
+    /// The daemon would not queue a message.
+    pub(super) fn refused(&mut self, request: &SendRequest, result: i32, reason: &str) {
+        let said = format!("{request}: failed: {} (result {result})", printable(reason));
+        self.event(request, json!({"event": "refused", "result": result, "reason": reason}), &said);
+    }
+
+    /// Says which messages the daemon was never given, or else how many failed.
+    pub(super) fn summary(&self, requests: &[SendRequest], tried: usize, failed: usize) {
+        let total = requests.len();
+        if let (1.., Some(next)) = (tried, requests.get(tried)) {
+            let first = next.line.map_or(next.to.as_str().into(), |line| format!("line {line}"));
+            let left = total - tried;
+            self.remark(&format!("{left} of {total} messages were not tried, from {first} on"));
+        } else if total > 1 && failed > 0 {
+            self.remark(&format!("{failed} of {total} messages did not succeed"));
         }
-        object["to"] = part.job.to.as_str().into();
+    }
+
+    fn part_event(&mut self, part: PartLabel<'_>, mut object: serde_json::Value, said: &str) {
         object["part"] = part.number.into();
         object["parts"] = part.count.into();
-        if let Some(line) = part.job.line {
+        self.event(part.request, object, &format!("{part}: {said}"));
+    }
+
+    fn event(&mut self, request: &SendRequest, mut object: serde_json::Value, said: &str) {
+        if !self.json {
+            return self.print(said);
+        }
+        object["to"] = request.to.as_str().into();
+        if let Some(line) = request.line {
             object["line"] = line.into();
         }
         self.print(&printable_json(&object));
     }
 
-    /// Shows what is no event, where a program that reads JSON will not meet it.
+    /// Shows something that is not an event. With `--json` it goes to standard error.
     pub(super) fn aside(&mut self, text: &str) {
         match self.json {
             true => self.above_progress(|| _ = writeln!(io::stderr(), "{text}")),

@@ -6,33 +6,33 @@ use std::time::{Duration, Instant};
 
 use anyhow::{anyhow, Result};
 
-use super::console::{Console, Part};
-use super::input::Job;
-use super::link::Link;
-use super::Args;
+use super::args::Args;
+use super::console::{Console, PartLabel};
+use super::request::SendRequest;
+use super::route::{call_for, modem_problem, SimRoute};
+use crate::cli::wording::counted;
 use crate::dispatch::{Delivery, ResultCode};
 use crate::ids::SubscriptionId;
 use crate::pdu::{cdma, gsm, Format};
 use crate::service::binder::{self, Binder, DeathLink};
 use crate::service::client::Client;
 use crate::service::intent::{self, extra, Firing};
-use crate::service::isms::SendCall;
 
-/// The daemon gives every part a result within six minutes, unless its own limits were raised.
+/// On a SIM that gets nothing out, the daemon gives every part a result within six minutes.
 const RESULT_TIMEOUT: Duration = Duration::from_secs(10 * 60);
 const REPORT_TIMEOUT: Duration = Duration::from_secs(2 * 60);
 /// How long a result may take before the reason is looked into.
 const PATIENCE: Duration = Duration::from_secs(1);
 
-/// A part, by its job's place in the run.
+/// A part, by its request's place in the run.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct PartKey {
-    job: usize,
+    request: usize,
     number: usize,
     count: usize,
 }
 
-enum News {
+enum SessionEvent {
     Result(PartKey, Firing),
     Report(PartKey, Firing),
     DaemonDied,
@@ -40,37 +40,38 @@ enum News {
 
 pub(super) struct Session<'a> {
     args: &'a Args,
-    jobs: &'a [Job],
+    requests: &'a [SendRequest],
     client: &'a Client,
     subscription: SubscriptionId,
-    pub(super) console: Console,
-    news: (Sender<News>, Receiver<News>),
+    console: &'a mut Console,
+    events: (Sender<SessionEvent>, Receiver<SessionEvent>),
     _death: DeathLink,
-    /// How many jobs the daemon has been given.
+    /// How many requests the daemon has been given.
     started: usize,
     awaited_results: BTreeSet<PartKey>,
     awaited_reports: BTreeSet<PartKey>,
-    /// The jobs of which a part was not sent, or not delivered.
+    /// The requests of which a part was not sent, or not delivered.
     failed: BTreeSet<usize>,
 }
 
 impl<'a> Session<'a> {
     pub(super) fn new(
         args: &'a Args,
-        jobs: &'a [Job],
+        requests: &'a [SendRequest],
         client: &'a Client,
         subscription: SubscriptionId,
+        console: &'a mut Console,
     ) -> Result<Self> {
-        let news = mpsc::channel();
-        let deaths = news.0.clone();
+        let events = mpsc::channel();
+        let deaths = events.0.clone();
         Ok(Self {
             args,
-            jobs,
+            requests,
             client,
             subscription,
-            console: Console::new(args.json, jobs.len()),
-            news,
-            _death: client.link_to_death(move || _ = deaths.send(News::DaemonDied))?,
+            console,
+            events,
+            _death: client.link_to_death(move || _ = deaths.send(SessionEvent::DaemonDied))?,
             started: 0,
             awaited_results: BTreeSet::new(),
             awaited_reports: BTreeSet::new(),
@@ -78,12 +79,12 @@ impl<'a> Session<'a> {
         })
     }
 
-    /// Sends every job, and says whether every part was sent and, if that was asked, delivered.
+    /// Sends every request, and says whether every part was sent and, if that was asked, delivered.
     pub(super) fn run(&mut self) -> Result<bool> {
         let ended = self.send_all();
         // What came before the daemon's death may still be unread.
-        while let Ok(news) = self.news.1.try_recv() {
-            let _ = self.hear(news);
+        while let Ok(event) = self.events.1.try_recv() {
+            let _ = self.take(event);
         }
         for key in std::mem::take(&mut self.awaited_results) {
             self.awaited_reports.remove(&key);
@@ -92,15 +93,8 @@ impl<'a> Session<'a> {
         for key in std::mem::take(&mut self.awaited_reports) {
             self.give_up(key, "sent, but no final delivery report came");
         }
-        let (total, failed) = (self.jobs.len(), self.failed.len());
-        if let (1.., Some(job)) = (self.started, self.jobs.get(self.started)) {
-            let first = job.line.map_or(job.to.as_str().into(), |line| format!("line {line}"));
-            let left = total - self.started;
-            self.console
-                .remark(&format!("{left} of {total} messages were not tried, from {first} on"));
-        } else if total > 1 && failed > 0 {
-            self.console.remark(&format!("{failed} of {total} messages did not succeed"));
-        }
+        let (total, failed) = (self.requests.len(), self.failed.len());
+        self.console.summary(self.requests, self.started, failed);
         match ended {
             Err(error) if error.downcast_ref() == Some(&binder::Error::Dead) => {
                 // With every answer in, it does not matter what became of the daemon.
@@ -113,7 +107,7 @@ impl<'a> Session<'a> {
     }
 
     fn send_all(&mut self) -> Result<()> {
-        for index in 0..self.jobs.len() {
+        for index in 0..self.requests.len() {
             self.submit(index)?;
             self.await_results(index)?;
         }
@@ -122,23 +116,14 @@ impl<'a> Session<'a> {
     }
 
     fn submit(&mut self, index: usize) -> Result<()> {
-        let job = &self.jobs[index];
-        // The format can change between one message and the next.
-        let link = Link::of(self.client, self.subscription)?;
-        let (payload, count) = link.payload(self.args, job)?;
-        let keys = (1..=count).map(|number| PartKey { job: index, number, count });
-
-        let mut call = SendCall::new(self.subscription, job.to.as_str(), payload);
-        call.smsc = self.args.smsc.as_ref().map(|smsc| smsc.as_str().into());
-        call.package = self.client.calling_package().map(Into::into);
-        // The plain multipart method looks up the uid's package even when the call names one.
-        if call.package.is_some() {
-            call.use_method_with_options();
-        }
-        call.intents.sent = keys.clone().map(|key| self.intent(key, News::Result)).collect();
+        let request = &self.requests[index];
+        let (mut call, count) = call_for(self.client, self.subscription, self.args, request)?;
+        let keys = (1..=count).map(|number| PartKey { request: index, number, count });
+        call.intents.sent =
+            keys.clone().map(|key| self.intent(key, SessionEvent::Result)).collect();
         if self.args.report {
             call.intents.delivery =
-                keys.clone().map(|key| self.intent(key, News::Report)).collect();
+                keys.clone().map(|key| self.intent(key, SessionEvent::Report)).collect();
         }
         let sent = self.client.send(&call);
         // An exception means that the message was not taken. After any other failure it may have been.
@@ -150,18 +135,21 @@ impl<'a> Session<'a> {
         Ok(sent?)
     }
 
-    fn intent(&self, key: PartKey, kind: fn(PartKey, Firing) -> News) -> Option<Binder> {
-        let news = self.news.0.clone();
-        Some(intent::receiver(move |firing| _ = news.send(kind(key, firing))))
+    fn intent(&self, key: PartKey, kind: fn(PartKey, Firing) -> SessionEvent) -> Option<Binder> {
+        let events = self.events.0.clone();
+        Some(intent::receiver(move |firing| _ = events.send(kind(key, firing))))
     }
 
     fn await_results(&mut self, index: usize) -> Result<()> {
-        let done = |this: &Self| this.awaited_results.last().map(|key| key.job) != Some(index);
+        let done = |this: &Self| this.awaited_results.last().map(|key| key.request) != Some(index);
         let deadline = Instant::now() + self.args.timeout.unwrap_or(RESULT_TIMEOUT);
         let mut patience = PATIENCE;
         while !self.wait(deadline.min(Instant::now() + patience), done)? {
-            if !Link::of(self.client, self.subscription)?.connected {
+            if !SimRoute::of(self.client, self.subscription)?.connected {
                 self.console.remark("the SIM's modem is not connected; waiting for it");
+                if let Some(problem) = modem_problem(self.client, self.subscription) {
+                    self.console.remark(&problem);
+                }
                 return self.wait(deadline, done).map(drop);
             }
             if Instant::now() >= deadline {
@@ -172,29 +160,29 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    /// Takes news until `done` or the deadline, and says whether it was `done`.
+    /// Takes events until `done` or the deadline, and says whether it was `done`.
     fn wait(&mut self, deadline: Instant, done: impl Fn(&Self) -> bool) -> Result<bool> {
         while !done(self) {
             self.show_progress();
-            match self.news.1.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
-                Ok(news) => self.hear(news)?,
+            match self.events.1.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
+                Ok(event) => self.take(event)?,
                 Err(_) => return Ok(false),
             }
         }
         Ok(true)
     }
 
-    fn hear(&mut self, news: News) -> Result<()> {
-        match news {
-            News::Result(key, firing) => {
+    fn take(&mut self, event: SessionEvent) -> Result<()> {
+        match event {
+            SessionEvent::Result(key, firing) => {
                 self.console.result(self.part(key), &firing);
                 self.awaited_results.remove(&key);
                 if firing.code != ResultCode::OK.0 {
                     self.awaited_reports.remove(&key);
-                    self.failed.insert(key.job);
+                    self.failed.insert(key.request);
                 }
             }
-            News::Report(key, firing) => {
+            SessionEvent::Report(key, firing) => {
                 let Some((status, delivery)) = read_report(&firing) else {
                     self.console.remark(&format!("{}: cannot read its report", self.part(key)));
                     return Ok(());
@@ -204,28 +192,31 @@ impl<'a> Session<'a> {
                     self.awaited_reports.remove(&key);
                 }
                 if delivery == Delivery::Failed {
-                    self.failed.insert(key.job);
+                    self.failed.insert(key.request);
                 }
             }
-            News::DaemonDied => return Err(binder::Error::Dead.into()),
+            SessionEvent::DaemonDied => return Err(binder::Error::Dead.into()),
         }
         Ok(())
     }
 
     fn give_up(&mut self, key: PartKey, why: &str) {
         self.console.remark(&format!("{}: {why}", self.part(key)));
-        self.failed.insert(key.job);
+        self.failed.insert(key.request);
     }
 
-    fn part(&self, PartKey { job, number, count }: PartKey) -> Part<'a> {
-        Part { job: &self.jobs[job], number, count }
+    fn part(&self, PartKey { request, number, count }: PartKey) -> PartLabel<'a> {
+        PartLabel { request: &self.requests[request], number, count }
     }
 
     fn show_progress(&mut self) {
-        let (at, total, failed) = (self.started, self.jobs.len(), self.failed.len());
-        let reports = self.awaited_reports.len();
-        self.console.progress(|| match self.args.report {
-            true => format!("Message {at} of {total}, {failed} failed, {reports} reports awaited"),
+        let (at, total, failed) = (self.started, self.requests.len(), self.failed.len());
+        let (wants_reports, reports) = (self.args.report, self.awaited_reports.len());
+        self.console.progress(|| match wants_reports {
+            true => format!(
+                "Message {at} of {total}, {failed} failed, {} awaited",
+                counted(reports, "report")
+            ),
             false => format!("Message {at} of {total}, {failed} failed"),
         });
     }

@@ -10,15 +10,16 @@ use std::time::{Duration, SystemTime};
 use anyhow::{Context, Result};
 
 use super::console::Console;
-use super::input::Job;
+use super::request::SendRequest;
 use crate::cli::exit::Termination;
 use crate::cli::inbox::describe;
+use crate::cli::wording::remark;
 use crate::daemon::{Config, Handle};
 use crate::dispatch::Limits;
-use crate::modem::{self, Modem, OWN_NUMBER};
 use crate::platform::standalone::{Policy, Server};
 use crate::service::binder::Endpoint;
 use crate::service::client::Client;
+use crate::simulator::{self, Modem, OWN_NUMBER};
 
 /// A socket's path holds 107 bytes, of which ours take up to 60.
 const LONGEST_BASE: usize = 45;
@@ -31,21 +32,22 @@ pub(super) struct Simulation {
     handle: Handle,
     daemon: Option<JoinHandle<()>>,
     _modems: Vec<Modem>,
-    _directory: Directory,
+    _directory: TemporaryDirectory,
 }
 
 impl Simulation {
     pub(super) fn start(sims: u8) -> Result<Self> {
         let termination = Termination::hold()?;
-        let directory = Directory::create()?;
+        let directory = TemporaryDirectory::create()?;
         let path = directory.0.clone();
         termination.on_signal(move |signal| {
-            drop(Directory(path));
+            drop(TemporaryDirectory(path));
             std::process::exit(128 + signal as i32);
         })?;
 
         let rild: Vec<_> = (1..=sims).map(|sim| directory.0.join(format!("rild{sim}"))).collect();
-        let start = |path: &PathBuf| Modem::start_observed(path, modem::Config::default(), |_| {});
+        let start =
+            |path: &PathBuf| Modem::start_observed(path, simulator::Config::default(), |_| {});
         let modems = rild.iter().map(start).collect::<Result<_, _>>()?;
         let endpoint = Endpoint::Socket(directory.0.join("isms"));
         let config = Config {
@@ -58,7 +60,7 @@ impl Simulation {
         let handle = server.handle();
         let daemon = std::thread::Builder::new().spawn(move || {
             if let Err(error) = server.run() {
-                super::console::remark(&format!("the simulated daemon failed: {error}"));
+                remark(&format!("the simulated daemon failed: {error}"));
             }
         })?;
         Ok(Self { endpoint, handle, daemon: Some(daemon), _modems: modems, _directory: directory })
@@ -73,8 +75,12 @@ impl Drop for Simulation {
 }
 
 /// Shows the messages that the modem has looped back, since they were for its own number.
-pub(super) fn show_echoes(client: &Client, jobs: &[Job], console: &mut Console) -> Result<()> {
-    let mut awaited = jobs.iter().filter(|job| job.to.matches(OWN_NUMBER)).count();
+pub(super) fn show_echoes(
+    client: &Client,
+    requests: &[SendRequest],
+    console: &mut Console,
+) -> Result<()> {
+    let mut awaited = requests.iter().filter(|request| request.to.matches(OWN_NUMBER)).count();
     let (changes, changed) = mpsc::channel();
     client.follow(move |_| _ = changes.send(()))?;
     let mut last = 0;
@@ -92,9 +98,9 @@ pub(super) fn show_echoes(client: &Client, jobs: &[Job], console: &mut Console) 
     Ok(())
 }
 
-struct Directory(PathBuf);
+struct TemporaryDirectory(PathBuf);
 
-impl Directory {
+impl TemporaryDirectory {
     fn create() -> Result<Self> {
         let base = Some(std::env::temp_dir()).filter(|base| base.as_os_str().len() <= LONGEST_BASE);
         let unique = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().subsec_nanos();
@@ -106,7 +112,7 @@ impl Directory {
     }
 }
 
-impl Drop for Directory {
+impl Drop for TemporaryDirectory {
     fn drop(&mut self) {
         let _ = fs::remove_dir_all(&self.0);
     }

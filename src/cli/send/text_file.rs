@@ -1,4 +1,4 @@
-//! Text files as people save them.
+//! Reading text files as people save them: in any form of Unicode, or in a named code page.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -6,14 +6,17 @@ use std::path::Path;
 
 use anyhow::{bail, ensure, Context, Result};
 
+#[cfg(not(target_os = "android"))]
+use super::code_page;
+
 /// With fewer plain characters than this, UTF-16 without a mark cannot be told from anything else.
 const ENOUGH_TO_TELL: usize = 4;
 /// What DOS put at the end of a text file.
 const END_OF_FILE: char = '\x1a';
 const ADVICE: &str = "save the file as UTF-8";
 
-/// Reads a file, or standard input for `-`. Every line of the result ends in a plain newline.
-pub(super) fn read(path: &Path, limit_mib: u64) -> Result<String> {
+/// Reads a file, or standard input for `-`.
+pub(super) fn read(path: &Path, limit_mib: u64) -> Result<Vec<u8>> {
     let limit = limit_mib << 20;
     let too_large = || format!("it is larger than the limit of {limit_mib} MiB");
     let mut bytes = Vec::new();
@@ -25,22 +28,26 @@ pub(super) fn read(path: &Path, limit_mib: u64) -> Result<String> {
         file.take(limit + 1).read_to_end(&mut bytes)?;
     }
     ensure!(bytes.len() as u64 <= limit, too_large());
-    decode(bytes)
+    Ok(bytes)
 }
 
-fn decode(bytes: Vec<u8>) -> Result<String> {
-    let text = match bytes.as_slice() {
-        [0xFF, 0xFE, 0, 0, ..] => utf32(&bytes, u32::from_le_bytes)?,
-        [0, 0, 0xFE, 0xFF, ..] => utf32(&bytes, u32::from_be_bytes)?,
-        [0xFF, 0xFE, ..] => utf16(&bytes, u16::from_le_bytes)?,
-        [0xFE, 0xFF, ..] => utf16(&bytes, u16::from_be_bytes)?,
-        _ if mostly_ascii(&bytes, u16::from_le_bytes) => utf16(&bytes, u16::from_le_bytes)?,
-        _ if mostly_ascii(&bytes, u16::from_be_bytes) => utf16(&bytes, u16::from_be_bytes)?,
-        _ => String::from_utf8(bytes).or_else(|error| {
-            let valid = error.as_bytes().iter().take(error.utf8_error().valid_up_to());
-            let line = valid.filter(|byte| **byte == b'\n').count() + 1;
-            bail!("line {line} is not UTF-8, and its encoding cannot be told; {ADVICE}")
-        })?,
+/// The text of a file, with a plain newline for each line ending.
+///
+/// A byte-order mark decides the encoding. Without one, the `encoding` that the user names does.
+pub(super) fn decode(bytes: &[u8], encoding: Option<&str>) -> Result<String> {
+    let text = match (bytes, encoding) {
+        ([0xFF, 0xFE, 0, 0, ..], _) => utf32(bytes, u32::from_le_bytes)?,
+        ([0, 0, 0xFE, 0xFF, ..], _) => utf32(bytes, u32::from_be_bytes)?,
+        ([0xFF, 0xFE, ..], _) => utf16(bytes, u16::from_le_bytes)?,
+        ([0xFE, 0xFF, ..], _) => utf16(bytes, u16::from_be_bytes)?,
+        ([0xEF, 0xBB, 0xBF, ..], _) => utf8(bytes)?,
+        #[cfg(not(target_os = "android"))]
+        (_, Some(name)) => code_page::decode(bytes, name)?,
+        #[cfg(target_os = "android")]
+        (_, Some(_)) => bail!("on Android, smsctl reads only Unicode; {ADVICE}"),
+        _ if mostly_ascii(bytes, u16::from_le_bytes) => utf16(bytes, u16::from_le_bytes)?,
+        _ if mostly_ascii(bytes, u16::from_be_bytes) => utf16(bytes, u16::from_be_bytes)?,
+        _ => utf8(bytes)?,
     };
     let text = text.trim_start_matches('\u{FEFF}').trim_end_matches(END_OF_FILE);
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
@@ -52,6 +59,18 @@ fn decode(bytes: Vec<u8>) -> Result<String> {
         }
     }
     Ok(text)
+}
+
+fn utf8(bytes: &[u8]) -> Result<String> {
+    std::str::from_utf8(bytes).map(Into::into).or_else(|error| {
+        let valid = bytes.iter().take(error.valid_up_to());
+        let line = valid.filter(|byte| **byte == b'\n').count() + 1;
+        #[cfg(not(target_os = "android"))]
+        let suggestion = code_page::suggestion(bytes, error.valid_up_to());
+        #[cfg(target_os = "android")]
+        let suggestion = "";
+        bail!("line {line} is not UTF-8, and its encoding cannot be told; {suggestion}{ADVICE}")
+    })
 }
 
 fn units<'a, const N: usize, T: 'a>(
@@ -100,7 +119,7 @@ mod tests {
             text.replace('\n', "\r").into_bytes(),
             format!("{text}\x1a").into_bytes(),
         ] {
-            assert_eq!(decode(bytes).unwrap(), text);
+            assert_eq!(decode(&bytes, None).unwrap(), text);
         }
     }
 
@@ -114,7 +133,7 @@ mod tests {
             b"\xFF\xFEa\0b".to_vec(),
             b"\xFF\xFE\x3D\xD8".to_vec(),
         ] {
-            assert!(decode(bytes).unwrap_err().to_string().ends_with(ADVICE));
+            assert!(decode(&bytes, None).unwrap_err().to_string().ends_with(ADVICE));
         }
     }
 }

@@ -2,13 +2,13 @@
 
 use anyhow::{Context, Result};
 
-use super::input::Job;
-use super::Args;
+use super::args::Args;
+use super::request::SendRequest;
 use crate::dispatch::{SimStatus, Status};
 use crate::ids::SubscriptionId;
-use crate::pdu::{self, hex, Format, Languages, Text};
+use crate::pdu::{self, Format, Languages, Text};
 use crate::service::client::Client;
-use crate::service::isms::Payload;
+use crate::service::isms::{Payload, SendCall};
 
 /// The subscription of the SIM with this number, or else the preferred one.
 pub(in crate::cli) fn subscription_of(client: &Client, sim: Option<u8>) -> Result<SubscriptionId> {
@@ -28,14 +28,14 @@ fn android_sims(client: &Client) -> Result<Vec<SimStatus>> {
     Ok(serde_json::from_value::<Status>(client.status()?)?.sims)
 }
 
-/// How things stand with a SIM just now.
-pub(super) struct Link {
+/// The way that a SIM would send a message just now.
+pub(super) struct SimRoute {
     pub(super) connected: bool,
     format: Format,
     languages: Languages,
 }
 
-impl Link {
+impl SimRoute {
     pub(super) fn of(client: &Client, subscription: SubscriptionId) -> Result<Self> {
         if client.is_standalone() {
             let sim = client.describe_sim(subscription)?;
@@ -52,21 +52,46 @@ impl Link {
         })
     }
 
-    /// What to send for a job, and in how many parts.
-    pub(super) fn payload(&self, args: &Args, job: &Job) -> Result<(Payload, usize)> {
-        let text = &*job.text;
+    /// What to send for a request, and in how many parts.
+    pub(super) fn payload(&self, args: &Args, request: &SendRequest) -> Result<(Payload, usize)> {
+        let text = &*request.text;
         if let Some(port) = args.port {
-            let bytes = if args.hex { hex::decode(text)? } else { text.into() };
+            let bytes = request.octets(args.hex)?;
             // The codec knows how much fits in each format.
             let data = pdu::Content::Data { port, bytes: &bytes };
-            pdu::compose(self.format, &job.to, data, &pdu::Options::default())?;
+            pdu::compose(self.format, &request.to, data, &pdu::Options::default())?;
             return Ok((Payload::Data(port.into(), Some(bytes)), 1));
         }
-        let mut parts = pdu::split(&Text::from(text), self.format, self.languages)?.into_owned();
-        // As SmsManager does, one part goes by the method for a single text.
-        Ok(match parts.len() {
-            1 => (Payload::Text(parts.pop()), 1),
-            count => (Payload::Parts(Some(parts.into_iter().map(Some).collect())), count),
-        })
+        let parts = pdu::split(&Text::from(text), self.format, self.languages)?.into_owned();
+        let count = parts.len();
+        Ok((Payload::of_parts(parts), count))
     }
+}
+
+/// The ISms call for a request, still without intents, and how many parts it has.
+pub(super) fn call_for(
+    client: &Client,
+    subscription: SubscriptionId,
+    args: &Args,
+    request: &SendRequest,
+) -> Result<(SendCall, usize)> {
+    // The format can change between one message and the next.
+    let (payload, parts) = SimRoute::of(client, subscription)?.payload(args, request)?;
+    let mut call = SendCall::new(subscription, request.to.as_str(), payload);
+    call.smsc = args.smsc.as_ref().map(|smsc| smsc.as_str().into());
+    call.options.validity_minutes = args.validity;
+    call.package = client.calling_package().map(Into::into);
+    // Android's plain multipart method looks up the uid's package even when the call names one.
+    if call.package.is_some() || args.validity.is_some() {
+        call.use_method_with_options();
+    }
+    Ok((call, parts))
+}
+
+/// What is wrong with a SIM's modem, if the daemon knows and this user may ask.
+pub(super) fn modem_problem(client: &Client, subscription: SubscriptionId) -> Option<String> {
+    let status = client.status().ok()?;
+    let sim =
+        status["sims"].as_array()?.iter().find(|sim| sim["subscription"] == subscription.0)?;
+    sim["modem"]["problem"].as_str().map(Into::into)
 }
