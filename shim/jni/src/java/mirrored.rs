@@ -39,8 +39,8 @@ java_class!(wire::Offer = "Task$Offer": ToJava {
 });
 java_class!(wire::Fire = "Task$Fire": ToJava { intents, code, extras, unknown });
 java_class!(wire::PartResult = "Task$PartResult": ToJava {
-    intent, slot, code, format, ims, unknown, error_code, send_next, app_message_id, sent_to, row,
-    write,
+    id, intent, slot, code, format, ims, unknown, error_code, send_next, app_message_id, sent_to,
+    row, write,
 });
 java_class!(wire::Row = "Task$Row": ToJava {
     failed, error_code, subscription, address, texts, creator, awaits_report,

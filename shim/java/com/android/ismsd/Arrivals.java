@@ -108,7 +108,8 @@ final class Arrivals {
     }
 
     private void onGsm(AsyncResult event, Ack ack) {
-        message(SmsMessage.FORMAT_3GPP, pduOf(event), ack, () -> giveToStock(false, event));
+        message(SmsMessage.FORMAT_3GPP, (SmsMessage) event.result, ack,
+                () -> giveToStock(false, event));
     }
 
     private void onCdma(AsyncResult event) {
@@ -119,7 +120,8 @@ final class Arrivals {
         }
         Ack ack = (success, cause, report) ->
                 mCi.acknowledgeLastIncomingCdmaSms(success, cause, null);
-        message(SmsMessage.FORMAT_3GPP2, pduOf(event), ack, () -> giveToStock(true, event));
+        message(SmsMessage.FORMAT_3GPP2, (SmsMessage) event.result, ack,
+                () -> giveToStock(true, event));
     }
 
     private void ackGsm(boolean success, int cause, byte[] report) {
@@ -130,9 +132,15 @@ final class Arrivals {
         }
     }
 
-    /** A null PDU is one that the framework could not read. It too needs its refusal. */
-    void message(String format, byte[] pdu, Ack ack, Runnable giveToStock) {
-        hold(false, format, pdu, ack, giveToStock);
+    /** A message that the framework could not read has no PDU. It too needs its refusal. */
+    void message(String format, SmsMessage message, Ack ack, Runnable giveToStock) {
+        boolean readable = message != null && message.mWrappedSmsMessage != null;
+        if (readable && !mShim.isHandedBack()
+                && mShim.inbox(mPhone.getPhoneId()).discards(message)) {
+            ack.send(true, 0, null);
+        } else {
+            hold(false, format, readable ? message.getPdu() : null, ack, giveToStock);
+        }
     }
 
     void report(String format, byte[] pdu, Ack ack, Runnable giveToStock) {
@@ -187,11 +195,6 @@ final class Arrivals {
 
     private void giveToStock(boolean cdma, AsyncResult event) {
         stockHandler(cdma).obtainMessage(InboundSmsHandler.EVENT_NEW_SMS, event).sendToTarget();
-    }
-
-    private static byte[] pduOf(AsyncResult event) {
-        SmsMessage message = (SmsMessage) event.result;
-        return message == null || message.mWrappedSmsMessage == null ? null : message.getPdu();
     }
 
     private static boolean isBroadcast(SmsMessage message) {

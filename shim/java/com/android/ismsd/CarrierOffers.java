@@ -1,9 +1,11 @@
 package com.android.ismsd;
 
 import android.content.Intent;
+import android.os.Build;
 import android.service.carrier.CarrierMessagingService;
 import android.service.carrier.CarrierMessagingServiceWrapper;
 import android.service.carrier.CarrierMessagingServiceWrapper.CarrierMessagingCallback;
+import android.telephony.SmsManager;
 import com.android.internal.telephony.CarrierPrivilegesTracker;
 import com.android.internal.telephony.CarrierSmsUtils;
 import com.android.internal.telephony.Phone;
@@ -11,6 +13,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 
@@ -18,9 +21,27 @@ import java.util.concurrent.atomic.AtomicBoolean;
 final class CarrierOffers {
     private static final int DECLINED =
             CarrierMessagingService.SEND_STATUS_RETRY_ON_CARRIER_NETWORK;
+    /** From Android 16, which is API level 36, the service may refuse a message and say why. */
+    private static final int HAS_REFUSALS = 36;
+    /** SEND_STATUS_RESULT_ERROR_GENERIC_FAILURE. The other statuses follow it, in this order. */
+    private static final int FIRST_REFUSAL = 200;
+    private static final int[] RESULTS_OF_REFUSALS = {
+        SmsManager.RESULT_ERROR_GENERIC_FAILURE, SmsManager.RESULT_ERROR_NULL_PDU,
+        SmsManager.RESULT_ERROR_NO_SERVICE, SmsManager.RESULT_ERROR_LIMIT_EXCEEDED,
+        SmsManager.RESULT_ERROR_FDN_CHECK_FAILURE, SmsManager.RESULT_ERROR_SHORT_CODE_NOT_ALLOWED,
+        SmsManager.RESULT_ERROR_SHORT_CODE_NEVER_ALLOWED, SmsManager.RESULT_NETWORK_REJECT,
+        SmsManager.RESULT_INVALID_ARGUMENTS, SmsManager.RESULT_INVALID_STATE,
+        SmsManager.RESULT_INVALID_SMS_FORMAT, SmsManager.RESULT_NETWORK_ERROR,
+        SmsManager.RESULT_ENCODING_ERROR, SmsManager.RESULT_INVALID_SMSC_ADDRESS,
+        SmsManager.RESULT_OPERATION_NOT_ALLOWED, SmsManager.RESULT_CANCELLED,
+        SmsManager.RESULT_REQUEST_NOT_SUPPORTED, SmsManager.RESULT_SMS_BLOCKED_DURING_EMERGENCY,
+        SmsManager.RESULT_SMS_SEND_RETRY_FAILED,
+    };
 
     private final Shim mShim;
     private final Map<Long, CarrierMessagingServiceWrapper> mOpen = new HashMap<>();
+    /** The result code of each refused message, until the daemon releases that message. */
+    private final Map<Long, Integer> mRefusals = new ConcurrentHashMap<>();
 
     CarrierOffers(Shim shim) {
         mShim = shim;
@@ -59,7 +80,18 @@ final class CarrierOffers {
         }
     }
 
+    /** To the daemon a refusal is a plain failure, so the sender gets its reason from here. */
+    Task.PartResult withReason(Task.PartResult result) {
+        result.code = mRefusals.getOrDefault(result.id, result.code);
+        return result;
+    }
+
     void withdraw(long id) {
+        mRefusals.remove(id);
+        disconnect(id);
+    }
+
+    private void disconnect(long id) {
         CarrierMessagingServiceWrapper service = mOpen.remove(id);
         if (service != null) {
             service.disconnect();
@@ -96,10 +128,16 @@ final class CarrierOffers {
     }
 
     private void answer(long id, int status, int[] references) {
-        if (mOpen.containsKey(id)) {
-            mShim.daemon().tellCarrierResult(
-                    id, status, references == null ? new int[0] : references);
-            withdraw(id);
+        if (!mOpen.containsKey(id)) {
+            return;
         }
+        int refusal = status - FIRST_REFUSAL;
+        if (Build.VERSION.SDK_INT >= HAS_REFUSALS && refusal >= 0
+                && refusal < RESULTS_OF_REFUSALS.length) {
+            mRefusals.put(id, RESULTS_OF_REFUSALS[refusal]);
+            status = CarrierMessagingService.SEND_STATUS_ERROR;
+        }
+        mShim.daemon().tellCarrierResult(id, status, references == null ? new int[0] : references);
+        disconnect(id);
     }
 }

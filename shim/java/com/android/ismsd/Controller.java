@@ -1,41 +1,33 @@
 package com.android.ismsd;
 
-import android.app.PendingIntent;
-import android.net.Uri;
 import android.os.Binder;
 import android.telephony.SmsManager;
 import android.telephony.SmsMessage;
-import android.telephony.TelephonyManager;
 import com.android.ims.ImsManager;
 import com.android.internal.telephony.ImsSmsDispatcher;
 import com.android.internal.telephony.Phone;
 import com.android.internal.telephony.SMSDispatcher;
-import com.android.internal.telephony.SmsDispatchersController;
 import com.android.internal.telephony.domainselection.DomainSelectionResolver;
 import com.android.internal.telephony.flags.FeatureFlags;
-import java.util.ArrayList;
-import java.util.Collections;
 import java.util.concurrent.Semaphore;
 
 /**
  * One phone's dispatcher. Every send in the phone process ends here, and so does whatever is
  * injected. The stock dispatcher underneath stays whole, so that it can have SMS back.
  */
-final class Controller extends SmsDispatchersController {
+final class Controller extends ReleaseController {
     /** How many sends may wait in this process for the daemon. */
     private static final int MAX_WAITING = 1000;
 
     final Phone phone;
 
     private final Shim mShim;
-    private final FeatureFlags mFlags;
     private final Semaphore mRoomToWait = new Semaphore(MAX_WAITING);
     private Radio mRadio;
 
     Controller(Phone phone, FeatureFlags flags, Shim shim) {
-        super(phone, phone.mSmsStorageMonitor, phone.mSmsUsageMonitor, flags);
+        super(phone, flags);
         this.phone = phone;
-        mFlags = flags;
         mShim = shim;
     }
 
@@ -65,43 +57,8 @@ final class Controller extends SmsDispatchersController {
     }
 
     @Override
-    public void sendText(String destination, String smsc, String text, PendingIntent sent,
-            PendingIntent delivery, Uri row, String sender, boolean persist, int priority,
-            boolean expectMore, int validity, boolean forVoicemail, long appId, boolean exempt) {
-        Send send = new Send(sender, destination, smsc, Collections.singletonList(sent),
-                Collections.singletonList(delivery));
-        send.text(Collections.singletonList(text), false, row, persist);
-        send.options(priority, expectMore, validity, appId);
-        send.exempt = forVoicemail || exempt;
-        dispatch(send, () -> super.sendText(destination, smsc, text, sent, delivery, row, sender,
-                persist, priority, expectMore, validity, forVoicemail, appId, exempt));
-    }
-
-    @Override
-    protected void sendMultipartText(String destination, String smsc, ArrayList<String> parts,
-            ArrayList<PendingIntent> sent, ArrayList<PendingIntent> delivery, Uri row,
-            String sender, boolean persist, int priority, boolean expectMore, int validity,
-            long appId) {
-        Send send = new Send(sender, destination, smsc, sent, delivery);
-        send.text(parts, true, row, persist);
-        send.options(priority, expectMore, validity, appId);
-        dispatch(send, () -> super.sendMultipartText(destination, smsc, parts, sent, delivery, row,
-                sender, persist, priority, expectMore, validity, appId));
-    }
-
-    @Override
-    protected void sendData(String sender, String destination, String smsc, int port, byte[] data,
-            PendingIntent sent, PendingIntent delivery, boolean forVoicemail) {
-        Send send = new Send(sender, destination, smsc, Collections.singletonList(sent),
-                Collections.singletonList(delivery));
-        send.data(port, data);
-        send.exempt = forVoicemail;
-        dispatch(send, () -> super.sendData(
-                sender, destination, smsc, port, data, sent, delivery, forVoicemail));
-    }
-
-    private void dispatch(Send send, Runnable stock) {
-        if (mShim.isHandedBack() || isEmergencyForStock(send.destination)) {
+    void dispatch(Send send, Runnable stock) {
+        if (mShim.isHandedBack() || Binder.withCleanCallingIdentity(() -> isForStock(send))) {
             stock.run();
             return;
         }
@@ -145,14 +102,21 @@ final class Controller extends SmsDispatchersController {
     }
 
     /**
+     * Whether a message needs something that only the stock dispatcher has: the satellite's queue,
+     * or from Android 17 the default app's offer to carry a text another way, such as by RCS.
+     */
+    private boolean isForStock(Send send) {
+        return isOnSatellite() || isEmergencyForStock(send.destination)
+                || send.mayBeUpgraded(phone.getContext());
+    }
+
+    /**
      * An emergency text does not wait for the daemon. And where the device selects a domain for it,
      * only the stock dispatcher can put the modem in emergency mode.
      */
     private boolean isEmergencyForStock(String destination) {
-        boolean selects = mFlags.smsDomainSelectionEnabled()
-                && DomainSelectionResolver.getInstance().isDomainSelectionSupported();
-        TelephonyManager telephony = phone.getContext().getSystemService(TelephonyManager.class);
-        return (selects || !mShim.isAttached()) && telephony.isEmergencyNumber(destination);
+        boolean selects = DomainSelectionResolver.getInstance().isDomainSelectionSupported();
+        return (selects || !mShim.isAttached()) && Send.isEmergencyNumber(phone, destination);
     }
 
     /** The stock dispatcher has sent a part itself, and awaits its status report. */
@@ -202,7 +166,7 @@ final class Controller extends SmsDispatchersController {
                 callback.onSmsInjectedResult(Arrivals.resultOf(success, cause));
             }
         };
-        mShim.worker.post(() -> mRadio.arrivals.message(format, message.getPdu(), ack, stock));
+        mShim.worker.post(() -> mRadio.arrivals.message(format, message, ack, stock));
     }
 
     /** Has the stock handler, which owns the link to the cell broadcast service, pass one on. */

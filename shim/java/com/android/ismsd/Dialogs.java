@@ -65,16 +65,19 @@ final class Dialogs {
         }
 
         void show() {
+            boolean rateLimit = mTask.reason == Task.Reason.RATE_LIMIT;
+            CharSequence question = text(rateLimit
+                    ? R.string.sms_control_message : R.string.sms_short_code_confirm_message);
             AlertDialog.Builder builder = new AlertDialog.Builder(mContext);
             builder.setOnCancelListener(dialog -> answer(Task.Answer.DENY));
-            if (mTask.reason == Task.Reason.RATE_LIMIT) {
+            if (rateLimit) {
                 builder.setTitle(R.string.sms_control_title);
                 builder.setIcon(R.drawable.stat_sys_warning);
-                builder.setMessage(text(R.string.sms_control_message));
+                builder.setMessage(question);
                 builder.setPositiveButton(R.string.sms_control_yes, this);
                 builder.setNegativeButton(R.string.sms_control_no, this);
             } else {
-                builder.setView(shortCodeView());
+                builder.setView(shortCodeView(question));
                 builder.setPositiveButton(R.string.sms_short_code_confirm_allow, this);
                 builder.setNegativeButton(R.string.sms_short_code_confirm_deny, this);
             }
@@ -85,14 +88,14 @@ final class Dialogs {
             mDialog.show();
         }
 
-        private View shortCodeView() {
+        private View shortCodeView(CharSequence question) {
             View view = LayoutInflater.from(mContext)
                     .inflate(R.layout.sms_short_code_confirmation_dialog, null);
             TextView message = view.findViewById(R.id.sms_short_code_confirm_message);
             TextView detail = view.findViewById(R.id.sms_short_code_detail_message);
             TextView undo = view.findViewById(R.id.sms_short_code_remember_undo_instruction);
             CheckBox remember = view.findViewById(R.id.sms_short_code_remember_choice_checkbox);
-            message.setText(text(R.string.sms_short_code_confirm_message));
+            message.setText(question);
             detail.setText(mTask.reason == Task.Reason.PREMIUM
                     ? R.string.sms_premium_short_code_details
                     : R.string.sms_short_code_details);

@@ -1,12 +1,13 @@
 package com.android.ismsd;
 
 import com.android.internal.telephony.ISms;
+import com.android.internal.telephony.InboundSmsHandler;
 import com.android.internal.telephony.SMSDispatcher;
 import com.android.internal.telephony.SmsDispatchersController;
 import com.android.internal.telephony.SmsResponse;
 import java.lang.reflect.Field;
 
-/** All that the shim reads from the framework that the compiler cannot check. */
+/** The framework's fields that the shim must reach by name, which the compiler cannot check. */
 enum Hidden {
     /** Only the stock dispatchers can be given their registrants back. */
     GSM_DISPATCHER(SmsDispatchersController.class, "mGsmDispatcher"),
@@ -14,6 +15,10 @@ enum Hidden {
     /** These are protected, and no one subclass of SMSDispatcher compiles on every release. */
     STATUS_REPORT_EVENT(SMSDispatcher.class, "EVENT_NEW_SMS_STATUS_REPORT"),
     SMS_ON_SIM_EVENT(SMSDispatcher.class, "EVENT_NEW_ICC_SMS"),
+    /** With these, stock's inbound handler delivers a message that the daemon has stored. */
+    RAW_TABLE(InboundSmsHandler.class, "mResolver"),
+    WAP_PUSH(InboundSmsHandler.class, "mWapPush"),
+    FILTERS(InboundSmsHandler.class, "mSmsFilters"),
     /** These are package-private, and the shim has a class loader of its own. */
     MESSAGE_REFERENCE(SmsResponse.class, "mMessageRef"),
     ERROR_CODE(SmsResponse.class, "mErrorCode");
@@ -35,11 +40,12 @@ enum Hidden {
         mName = name;
     }
 
-    /** Throws unless this image has every field, and numbers ISms as the daemon does. */
+    /** Throws unless this image has every field and method, and numbers ISms as the daemon does. */
     static void checkImage() throws NoSuchFieldException {
         for (Hidden field : values()) {
             field.mOwner.getDeclaredField(field.mName);
         }
+        HiddenMethod.checkImage();
         for (String method : SERVED) {
             String[] codeAndName = method.split(" ");
             Object code = read(ISms.Stub.class, "TRANSACTION_" + codeAndName[1], null);
@@ -53,13 +59,25 @@ enum Hidden {
         return read(mOwner, mName, owner);
     }
 
+    void set(Object owner, Object value) {
+        try {
+            find(mOwner, mName).set(owner, value);
+        } catch (ReflectiveOperationException e) {
+            throw new IllegalStateException("this image's " + mName + " cannot be set", e);
+        }
+    }
+
     private static Object read(Class<?> type, String name, Object owner) {
         try {
-            Field field = type.getDeclaredField(name);
-            field.setAccessible(true);
-            return field.get(owner);
+            return find(type, name).get(owner);
         } catch (ReflectiveOperationException e) {
             throw new IllegalStateException("this image has no " + name, e);
         }
+    }
+
+    private static Field find(Class<?> type, String name) throws NoSuchFieldException {
+        Field field = type.getDeclaredField(name);
+        field.setAccessible(true);
+        return field;
     }
 }

@@ -6,6 +6,7 @@ import android.content.ContentValues;
 import android.content.Context;
 import android.content.Intent;
 import android.net.Uri;
+import android.os.Build;
 import android.os.IBinder;
 import android.provider.Telephony.Sms;
 import android.telephony.SmsMessage;
@@ -18,6 +19,8 @@ final class Results {
     /** Set on a failure when the part may have gone out all the same. */
     private static final String EXTRA_OUTCOME_UNKNOWN = "outcomeUnknown";
     private static final int NO_ERROR_CODE = -1;
+    /** The API level of Android 17, which marks a stored message read once it has been sent. */
+    private static final int MARKS_STORED_ROWS_READ = 37;
 
     private Results() {}
 
@@ -112,6 +115,10 @@ final class Results {
             values = new ContentValues();
         }
         values.put(Sms.TYPE, type);
+        if (Build.VERSION.SDK_INT >= MARKS_STORED_ROWS_READ) {
+            values.put(Sms.SEEN, 1);
+            values.put(Sms.READ, 1);
+        }
         update(context, row, values);
         return row;
     }

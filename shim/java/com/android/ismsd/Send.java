@@ -18,13 +18,13 @@ import android.telephony.PhoneNumberUtils;
 import android.telephony.SmsManager;
 import android.telephony.TelephonyManager;
 import android.text.TextUtils;
-import com.android.internal.R;
 import com.android.internal.telephony.AsyncEmergencyContactNotifier;
 import com.android.internal.telephony.GsmAlphabet;
 import com.android.internal.telephony.Phone;
 import com.android.internal.telephony.SmsApplication;
 import com.android.internal.telephony.SmsUsageMonitor;
 import com.android.internal.telephony.util.TelephonyUtils;
+import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 
@@ -38,56 +38,104 @@ final class Send {
     private static final int NOT_SET = -1;
 
     final String destination;
-    /** No premium check applies: the SIM toolkit and visual voicemail. */
-    boolean exempt;
 
     private final int mUid;
     private final int mPid;
     private final String mPackage;
+    private final int mUser;
     private final String mSmsc;
-    private final List<PendingIntent> mSent;
-    private final List<PendingIntent> mDelivery;
+    private List<PendingIntent> mSent;
+    private List<PendingIntent> mDelivery;
     private List<String> mTexts;
     private boolean mSplit;
     private Uri mRow;
     private boolean mPersist;
     private int mPort;
     private byte[] mData;
-    private int mPriority = -1;
-    private int mValidity = -1;
+    private int mPriority = NOT_SET;
+    private int mValidity = NOT_SET;
     private boolean mExpectMore;
     private long mAppId;
+    private boolean mExempt;
 
-    Send(String sender, String destination, String smsc, List<PendingIntent> sent,
-            List<PendingIntent> delivery) {
-        // Stock Android has cleared the identity by now for some methods, but not for others.
+    /** The sender is a package, which is looked up as the given user has it installed. */
+    Send(String sender, int user, String destination, String smsc) {
         StockCalls call = StockCalls.current();
-        mUid = call == null ? Binder.getCallingUid() : call.uid;
+        mUid = callingUid();
         mPid = call == null ? Binder.getCallingPid() : call.pid;
         mPackage = sender;
+        mUser = user;
         this.destination = destination;
         mSmsc = smsc;
-        mSent = sent == null ? List.of() : sent;
-        mDelivery = delivery == null ? List.of() : delivery;
     }
 
-    void text(List<String> texts, boolean split, Uri row, boolean persist) {
-        mTexts = texts;
-        mSplit = split;
-        mRow = row;
-        mPersist = persist;
+    /** Stock Android has cleared the identity by now for some methods, but not for others. */
+    private static int callingUid() {
+        StockCalls call = StockCalls.current();
+        return call == null ? Binder.getCallingUid() : call.uid;
     }
 
-    void data(int port, byte[] data) {
+    /** For Android 15.0, which does not name the user to the dispatcher. */
+    static int callingUser() {
+        return UserHandle.getUserId(callingUid());
+    }
+
+    Send text(String text, PendingIntent sent, PendingIntent delivery) {
+        mTexts = Collections.singletonList(text);
+        return intents(Collections.singletonList(sent), Collections.singletonList(delivery));
+    }
+
+    /** A text that the app has split. */
+    Send parts(List<String> parts, List<PendingIntent> sent, List<PendingIntent> delivery) {
+        mTexts = parts;
+        mSplit = true;
+        return intents(sent, delivery);
+    }
+
+    Send data(int port, byte[] data, PendingIntent sent, PendingIntent delivery) {
         mPort = port & 0xFFFF;
         mData = data;
+        return intents(Collections.singletonList(sent), Collections.singletonList(delivery));
     }
 
-    void options(int priority, boolean expectMore, int validity, long appId) {
+    private Send intents(List<PendingIntent> sent, List<PendingIntent> delivery) {
+        mSent = sent == null ? List.of() : sent;
+        mDelivery = delivery == null ? List.of() : delivery;
+        return this;
+    }
+
+    /** What only a text can have. The row is that of a message stored in the provider, or null. */
+    Send options(Uri row, boolean persist, int priority, boolean expectMore, int validity,
+            long appId) {
+        mRow = row;
+        mPersist = persist;
         mPriority = priority;
         mExpectMore = expectMore;
         mValidity = validity;
         mAppId = appId;
+        return this;
+    }
+
+    /** Says that no premium check applies, as to the SIM toolkit and visual voicemail. */
+    Send exempt(boolean exempt) {
+        mExempt = exempt;
+        return this;
+    }
+
+    /** Whether Android 17 would first offer this text to the default SMS app. */
+    boolean mayBeUpgraded(Context context) {
+        return mPersist && !TextUtils.isEmpty(mPackage) && Shim.test(
+                () -> HiddenMethod.IS_UPGRADE_SUPPORTED.test(null, context, mUser, mPackage, false));
+    }
+
+    /** A device may have messaging without calling, and then has no emergency numbers. */
+    static boolean isEmergencyNumber(Phone phone, String number) {
+        try {
+            return phone.getContext().getSystemService(TelephonyManager.class)
+                    .isEmergencyNumber(number);
+        } catch (UnsupportedOperationException e) {
+            return false;
+        }
     }
 
     /** Fills in the daemon's description, or fires the sent intents and returns false. */
@@ -100,7 +148,7 @@ final class Send {
         if (destination == null || !hasBody || uid < 0) {
             return fail(phone, SmsManager.RESULT_ERROR_GENERIC_FAILURE, false);
         }
-        boolean capable = context.getResources().getBoolean(R.bool.config_sms_capable);
+        boolean capable = telephony.isDeviceSmsCapable();
         if (!telephony.getSmsSendCapableForPhone(phone.getPhoneId(), capable)) {
             return fail(phone, SmsManager.RESULT_ERROR_NO_SERVICE, false);
         }
@@ -108,13 +156,17 @@ final class Send {
         String number = Objects.requireNonNullElse(library.normalizeNumber(destination),
                 PhoneNumberUtils.extractNetworkPortion(destination));
         int category = shortCodeCategory(phone, telephony, number);
-        if (category >= SmsManager.SMS_CATEGORY_POSSIBLE_PREMIUM_SHORT_CODE
-                && global(context, Global.DEVICE_PROVISIONED, 0) == 0) {
+        if (category >= SmsManager.SMS_CATEGORY_POSSIBLE_PREMIUM_SHORT_CODE && barsPremium(phone)) {
             return fail(phone, SmsManager.RESULT_ERROR_SHORT_CODE_NOT_ALLOWED, false);
         }
-        boolean emergency = telephony.isEmergencyNumber(number);
+        boolean emergency = isEmergencyNumber(phone, number);
         if (emergency) {
             new AsyncEmergencyContactNotifier(context).execute();
+        }
+        if (mRow != null && mPersist && !mSplit) {
+            // Android 17 hides a stored text from most apps until it knows that it goes as SMS.
+            Shim.attempt(() ->
+                    HiddenMethod.UNRESTRICT_MESSAGE.call(null, context.getContentResolver(), mRow));
         }
         boolean defaultApp = SmsApplication.isDefaultSmsApplicationAsUser(context, mPackage,
                 TelephonyUtils.getSubscriptionUserHandle(context, phone.getSubId()));
@@ -185,7 +237,7 @@ final class Send {
 
     private int uidOfPackage(Context context) {
         try {
-            return context.createContextAsUser(UserHandle.getUserHandleForUid(mUid), 0)
+            return context.createContextAsUser(UserHandle.of(mUser), 0)
                     .getPackageManager().getPackageInfo(mPackage, 0).applicationInfo.uid;
         } catch (PackageManager.NameNotFoundException e) {
             return -1;
@@ -196,7 +248,7 @@ final class Send {
         Context context = phone.getContext();
         String permission = Manifest.permission.SEND_SMS_NO_CONFIRMATION;
         int category = SmsManager.SMS_CATEGORY_NOT_SHORT_CODE;
-        if (exempt || context.checkPermission(permission, mPid, mUid) == PERMISSION_GRANTED) {
+        if (mExempt || context.checkPermission(permission, mPid, mUid) == PERMISSION_GRANTED) {
             return category;
         }
         SmsUsageMonitor monitor = phone.mSmsUsageMonitor;
@@ -211,6 +263,14 @@ final class Send {
                     category, monitor.checkDestination(number, isCountry(network) ? network : sim));
         }
         return category;
+    }
+
+    /** Android sends no premium text during setup, nor while a satellite cannot carry it. */
+    private static boolean barsPremium(Phone phone) {
+        Object dispatcher =
+                Hidden.GSM_DISPATCHER.of(phone.getIccSmsInterfaceManager().mDispatchersController);
+        return global(phone.getContext(), Global.DEVICE_PROVISIONED, 0) == 0
+                || HiddenMethod.BLOCKS_PREMIUM_ON_SATELLITE.test(dispatcher);
     }
 
     private static boolean isCountry(String code) {

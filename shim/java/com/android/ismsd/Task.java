@@ -54,6 +54,7 @@ final class Task {
 
     /** How one part of a sent message ended. */
     static final class PartResult {
+        long id;
         IBinder intent;
         int slot;
         int code;

@@ -1,0 +1,14 @@
+package com.android.ismsd;
+
+import android.os.Looper;
+import com.android.internal.telephony.InboundSmsHandler;
+import com.android.internal.telephony.Phone;
+import com.android.internal.telephony.flags.FeatureFlagsImpl;
+
+/** The inbound handler's constructor as Android 15's quarterly releases and 16.0 declare it. */
+abstract class ReleaseInboundSmsHandler extends InboundSmsHandler {
+    ReleaseInboundSmsHandler(String name, Phone phone, Looper looper) {
+        super(name, phone.getContext(), phone.mSmsStorageMonitor, phone, looper,
+                new FeatureFlagsImpl());
+    }
+}
