@@ -64,20 +64,56 @@ JNIEXPORT void JNICALL Java_android_system_OsConstants_initConstants(JNIEnv *env
     FILL(ST_RDONLY);
 }
 
+/* Android 17 has those three as constants, and asks here only for others. */
+JNIEXPORT void JNICALL Java_android_system_OsConstantsHolder_initConstants(JNIEnv *env,
+                                                                           jclass class) {
+    (void)env, (void)class;
+}
+
 /* The host build leaves this out. Every HandlerThread calls it, and priorities do not matter here. */
 JNIEXPORT void JNICALL Java_android_os_Process_setThreadPriority__I(JNIEnv *env, jclass class,
                                                                     jint priority) {
     (void)env, (void)class, (void)priority;
 }
 
+static long nothing(void) {
+    return 0;
+}
+
+/* From Android 16 the host build has no tracing. So its native methods all say zero: it is off. */
+static void JNICALL on_prepare(jvmtiEnv *jvmti, JNIEnv *env, jthread thread, jclass class) {
+    (void)thread;
+    char *class_name = NULL;
+    jmethodID *methods = NULL;
+    jint count = 0;
+    if (!(*jvmti)->GetClassSignature(jvmti, class, &class_name, NULL) &&
+        (strstr(class_name, "/Perfetto") || !strcmp(class_name, "Landroid/os/Trace;"))) {
+        (*jvmti)->GetClassMethods(jvmti, class, &count, &methods);
+    }
+    for (jint i = 0; i < count; i++) {
+        jboolean is_native = JNI_FALSE;
+        JNINativeMethod binding = {.fnPtr = (void *)nothing};
+        (*jvmti)->IsMethodNative(jvmti, methods[i], &is_native);
+        if (is_native &&
+            !(*jvmti)->GetMethodName(jvmti, methods[i], &binding.name, &binding.signature, NULL)) {
+            (*env)->RegisterNatives(env, class, &binding, 1);
+            (*jvmti)->Deallocate(jvmti, (unsigned char *)binding.name);
+            (*jvmti)->Deallocate(jvmti, (unsigned char *)binding.signature);
+        }
+    }
+    (*jvmti)->Deallocate(jvmti, (unsigned char *)methods);
+    (*jvmti)->Deallocate(jvmti, (unsigned char *)class_name);
+}
+
 JNIEXPORT jint JNICALL Agent_OnLoad(JavaVM *vm, char *options, void *reserved) {
     (void)options, (void)reserved;
     jvmtiEnv *jvmti;
     jvmtiCapabilities capabilities = {.can_generate_native_method_bind_events = 1};
-    jvmtiEventCallbacks callbacks = {.NativeMethodBind = on_bind};
+    jvmtiEventCallbacks callbacks = {.NativeMethodBind = on_bind, .ClassPrepare = on_prepare};
     return (*vm)->GetEnv(vm, (void **)&jvmti, JVMTI_VERSION_1_2) ||
            (*jvmti)->AddCapabilities(jvmti, &capabilities) ||
            (*jvmti)->SetEventCallbacks(jvmti, &callbacks, sizeof callbacks) ||
+           (*jvmti)->SetEventNotificationMode(jvmti, JVMTI_ENABLE, JVMTI_EVENT_CLASS_PREPARE, NULL) ||
            (*jvmti)->SetEventNotificationMode(jvmti, JVMTI_ENABLE, JVMTI_EVENT_NATIVE_METHOD_BIND,
                                               NULL);
 }

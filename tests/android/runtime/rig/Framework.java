@@ -12,6 +12,7 @@ import android.system.StructStatVfs;
 import android.telephony.TelephonyFrameworkInitializer;
 import android.util.ArraySet;
 import java.io.IOException;
+import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
@@ -31,7 +32,6 @@ public final class Framework {
     private static final String[] NATIVE_CLASSES = {
         "android.util.Log",
         "android.os.SystemClock",
-        "android.os.Trace",
         "android.util.EventLog",
         "libcore.util.NativeAllocationRegistry",
         "android.os.MessageQueue",
@@ -53,7 +53,7 @@ public final class Framework {
         loadNativeRuntime();
         answerSystemCalls();
         loadSystemResources();
-        Reflect.set(ServiceManager.class, "sServiceManager", new IServiceManager.Default());
+        setServiceManager(new IServiceManager.Default());
         TelephonyFrameworkInitializer.setTelephonyServiceManager(new TelephonyServiceManager());
         try {
             Class.forName(args[0])
@@ -62,6 +62,29 @@ public final class Framework {
         } catch (InvocationTargetException e) {
             throw e.getCause();
         }
+    }
+
+    /**
+     * Sets what {@link ServiceManager} asks. From Android 16 it calls getService2 and checkService2,
+     * which are answered here from the manager's getService and checkService.
+     */
+    public static void setServiceManager(IServiceManager manager) {
+        InvocationHandler adapter =
+                (self, method, args) -> {
+                    if (!method.getName().endsWith("Service2")) {
+                        try {
+                            return method.invoke(manager, args);
+                        } catch (InvocationTargetException e) {
+                            throw e.getCause();
+                        }
+                    }
+                    Object found = Reflect.blank(Reflect.type("android.os.ServiceWithMetadata"));
+                    String older = method.getName().replace("2", "");
+                    Reflect.set(found, "service", Reflect.call(manager, older, args));
+                    return Reflect.call(method.getReturnType(), "serviceWithMetadata", found);
+                };
+        Object adapted = RELEASE == 15 ? manager : Reflect.implement(IServiceManager.class, adapter);
+        Reflect.set(ServiceManager.class, "sServiceManager", adapted);
     }
 
     private static void loadNativeRuntime() throws IOException {

@@ -3,7 +3,10 @@ package rig;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
+import java.util.Arrays;
+import java.util.Comparator;
 
 /** Reaches the fields that a device's start-up would fill. */
 public final class Reflect {
@@ -68,6 +71,36 @@ public final class Reflect {
             }
         }
         throw new IllegalArgumentException(base + " has no such constructor");
+    }
+
+    /**
+     * Calls a method of an object, or a static method of a class, by its name. The method gets as
+     * many of the arguments as it takes, since a newer release often adds one at the end.
+     */
+    @SuppressWarnings("unchecked")
+    public static <T> T call(Object owner, String name, Object... args) {
+        Class<?> type = owner instanceof Class<?> named ? named : owner.getClass();
+        Method method =
+                Arrays.stream(type.getMethods())
+                        .filter(it -> it.getName().equals(name))
+                        .filter(it -> it.getParameterCount() <= args.length)
+                        .max(Comparator.comparingInt(Method::getParameterCount))
+                        .orElseThrow(() -> new IllegalArgumentException(type + " has no " + name));
+        try {
+            method.setAccessible(true);
+            return (T) method.invoke(owner, Arrays.copyOf(args, method.getParameterCount()));
+        } catch (ReflectiveOperationException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    /** A class that not every release has. */
+    public static Class<?> type(String name) {
+        try {
+            return Class.forName(name);
+        } catch (ClassNotFoundException e) {
+            throw new IllegalStateException(e);
+        }
     }
 
     /** Implements an interface with one function. */

@@ -1,6 +1,7 @@
 package rig;
 
 import android.Manifest.permission;
+import android.os.UserHandle;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.Set;
@@ -20,7 +21,18 @@ public enum Identity {
     /** Another app that may send. */
     SENDER(10124, "com.example.sender", 35, permission.SEND_SMS),
     /** An app without any permission. */
-    STRANGER(10125, "com.example.stranger", 35);
+    STRANGER(10125, "com.example.stranger", 35),
+    /** An ordinary app that may read texts as they arrive. */
+    READER(10126, "com.example.reader", 37, permission.RECEIVE_SMS),
+    /** Another such app, which Android also trusts with one-time codes. */
+    TRUSTED(
+            10127,
+            "com.example.trusted",
+            37,
+            permission.RECEIVE_SMS,
+            permission.RECEIVE_SENSITIVE_NOTIFICATIONS),
+    /** An app that may send, which only user 10 has installed. */
+    SECOND_USERS(1010128, "com.example.second", 35, permission.SEND_SMS);
 
     public final int uid;
     public final String packageName;
@@ -32,6 +44,12 @@ public enum Identity {
         this.packageName = packageName;
         this.targetSdk = targetSdk;
         this.permissions = Set.of(permissions);
+    }
+
+    /** The system user's apps are installed for every user. */
+    public boolean isInstalledFor(int user) {
+        int owner = UserHandle.getUserId(uid);
+        return owner == UserHandle.USER_SYSTEM || owner == user;
     }
 
     public static Optional<Identity> of(int uid) {

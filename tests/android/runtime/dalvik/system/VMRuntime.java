@@ -16,7 +16,12 @@ public final class VMRuntime {
     }
 
     public int getTargetSdkVersion() {
-        return 35;
+        return android.os.Build.VERSION.SDK_INT;
+    }
+
+    /** Android 17's HandlerThread calls this. Priorities do not matter here. */
+    public boolean setThreadNiceness(Thread thread, int niceness) {
+        return true;
     }
 
     public Object newUnpaddedArray(Class<?> type, int length) {

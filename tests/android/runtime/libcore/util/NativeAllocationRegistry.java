@@ -15,7 +15,15 @@ public class NativeAllocationRegistry {
         return new NativeAllocationRegistry(loader, freeFunction, 0);
     }
 
+    public static NativeAllocationRegistry createMalloced(Class<?> type, long freeFunction) {
+        return new NativeAllocationRegistry(null, freeFunction, 0);
+    }
+
     public Runnable registerNativeAllocation(Object owner, long pointer) {
+        if (freeFunction == 0) {
+            // The agent has switched this class's native methods off.
+            return () -> {};
+        }
         return CLEANER.register(owner, () -> applyFreeFunction(freeFunction, pointer))::clean;
     }
 

@@ -20,6 +20,7 @@ import android.os.IBinder;
 import android.os.Looper;
 import android.os.Process;
 import android.os.UserHandle;
+import android.view.Display;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -32,7 +33,8 @@ import rig.Link;
 
 /** The phone process's Context, for the system user. It reports the broadcasts that are sent. */
 public final class FakeContext extends ContextWrapper {
-    private record Registration(BroadcastReceiver receiver, IntentFilter filter, Handler handler) {}
+    private record Registration(
+            BroadcastReceiver receiver, IntentFilter filter, Handler handler, UserHandle user) {}
 
     public final FakePackages packages = new FakePackages();
     public final FakeProviders providers;
@@ -61,6 +63,9 @@ public final class FakeContext extends ContextWrapper {
     void reset() {
         receiversStuck = false;
         refusedAction = null;
+        if (boundServices.remove(FakeMessageUpgrade.ACTION) != null) {
+            FakeMessageUpgrade.forget();
+        }
         boundServices.clear();
         packages.reset();
         providers.reset();
@@ -74,8 +79,14 @@ public final class FakeContext extends ContextWrapper {
 
     /** Hands a broadcast from the system to the receivers in this process. */
     public void deliver(Intent intent) {
+        deliver(intent, UserHandle.USER_SYSTEM);
+    }
+
+    /** The same, for the receivers that listen as this user, or as all users. */
+    void deliver(Intent intent, int user) {
         for (Registration it : registrations) {
-            if (it.filter.hasAction(intent.getAction())) {
+            boolean listens = it.user.equals(UserHandle.ALL) || it.user.getIdentifier() == user;
+            if (listens && it.filter.hasAction(intent.getAction())) {
                 it.handler.post(() -> it.receiver.onReceive(this, intent));
             }
         }
@@ -131,12 +142,12 @@ public final class FakeContext extends ContextWrapper {
 
     @Override
     public Context createContextAsUser(UserHandle user, int flags) {
-        return this;
+        return user.isSystem() ? this : new AsUser(user);
     }
 
     @Override
     public Context createPackageContextAsUser(String name, int flags, UserHandle user) {
-        return this;
+        return createContextAsUser(user, flags);
     }
 
     @Override
@@ -172,6 +183,16 @@ public final class FakeContext extends ContextWrapper {
     @Override
     public int getUserId() {
         return UserHandle.USER_SYSTEM;
+    }
+
+    @Override
+    public int getDisplayId() {
+        return Display.DEFAULT_DISPLAY;
+    }
+
+    @Override
+    public int getDeviceId() {
+        return DEVICE_ID_DEFAULT;
     }
 
     @Override
@@ -221,10 +242,17 @@ public final class FakeContext extends ContextWrapper {
     }
 
     @Override
+    public boolean bindServiceAsUser(
+            Intent service, ServiceConnection connection, int flags, UserHandle user) {
+        return bindService(service, connection, flags);
+    }
+
+    @Override
     public void unbindService(ServiceConnection connection) {}
 
     @Override
     public Resources.Theme getTheme() {
+        FakeScreen.reportDialog(null, getUserId());
         throw FakeScreen.noGraphics();
     }
 
@@ -251,7 +279,24 @@ public final class FakeContext extends ContextWrapper {
             String permission,
             Handler handler,
             int flags) {
-        registrations.add(new Registration(receiver, filter, handler == null ? main : handler));
+        return registerReceiverAsUser(receiver, getUser(), filter, permission, handler);
+    }
+
+    @Override
+    public Intent registerReceiverForAllUsers(
+            BroadcastReceiver receiver, IntentFilter filter, String permission, Handler handler) {
+        return registerReceiverAsUser(receiver, UserHandle.ALL, filter, permission, handler);
+    }
+
+    @Override
+    public Intent registerReceiverAsUser(
+            BroadcastReceiver receiver,
+            UserHandle user,
+            IntentFilter filter,
+            String permission,
+            Handler handler) {
+        registrations.add(
+                new Registration(receiver, filter, handler == null ? main : handler, user));
         return null;
     }
 
@@ -267,7 +312,13 @@ public final class FakeContext extends ContextWrapper {
 
     @Override
     public void sendBroadcast(Intent intent, String permission) {
-        Link.report(new Event.Broadcast(Event.Parcelled.of(intent), permission, null, false));
+        sendBroadcastAsUser(intent, getUser(), permission);
+    }
+
+    @Override
+    public void sendBroadcastAsUser(Intent intent, UserHandle user, String permission) {
+        Link.report(
+                new Event.Broadcast(Event.Parcelled.of(intent), permission, null, false));
     }
 
     @Override
@@ -281,6 +332,17 @@ public final class FakeContext extends ContextWrapper {
             String data,
             Bundle extras,
             Bundle options) {
+        sendOrdered(getUserId(), intent, permission, appOp, last, handler, options);
+    }
+
+    private void sendOrdered(
+            int user,
+            Intent intent,
+            String permission,
+            String appOp,
+            BroadcastReceiver last,
+            Handler handler,
+            Bundle options) {
         if (intent.getAction().equals(refusedAction)) {
             throw new IllegalStateException("refused");
         }
@@ -291,7 +353,8 @@ public final class FakeContext extends ContextWrapper {
         if (last != null && stuck) {
             stuckBroadcasts.add(end);
         }
-        Link.report(new Event.Broadcast(Event.Parcelled.of(intent), permission, appOp, true));
+        Link.report(
+                new Event.Broadcast(Event.Parcelled.of(intent), permission, appOp, true));
         if (last != null && !stuck) {
             end.run();
         }
@@ -317,5 +380,44 @@ public final class FakeContext extends ContextWrapper {
                         getUserId(),
                         0));
         last.onReceive(this, intent);
+    }
+
+    /** The phone process's Context for another user. */
+    private final class AsUser extends ContextWrapper {
+        private final UserHandle user;
+
+        AsUser(UserHandle user) {
+            super(FakeContext.this);
+            this.user = user;
+        }
+
+        @Override
+        public UserHandle getUser() {
+            return user;
+        }
+
+        @Override
+        public int getUserId() {
+            return user.getIdentifier();
+        }
+
+        @Override
+        public PackageManager getPackageManager() {
+            return packages.forUser(getUserId());
+        }
+
+        @Override
+        public void sendOrderedBroadcast(
+                Intent intent,
+                int code,
+                String permission,
+                String appOp,
+                BroadcastReceiver last,
+                Handler handler,
+                String data,
+                Bundle extras,
+                Bundle options) {
+            sendOrdered(getUserId(), intent, permission, appOp, last, handler, options);
+        }
     }
 }

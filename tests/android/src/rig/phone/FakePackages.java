@@ -7,12 +7,15 @@ import android.content.pm.ActivityInfo;
 import android.content.pm.ApplicationInfo;
 import android.content.pm.ComponentInfo;
 import android.content.pm.PackageInfo;
+import android.content.pm.PackageManager;
 import android.content.pm.ResolveInfo;
 import android.content.pm.ServiceInfo;
 import android.os.Process;
 import android.os.UserHandle;
 import android.provider.Telephony.Sms.Intents;
 import android.telephony.TelephonyManager;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -28,10 +31,22 @@ public final class FakePackages extends ApplicationPackageManager {
                     Intents.WAP_PUSH_DELIVER_ACTION, permission.BROADCAST_WAP_PUSH,
                     Intents.SIM_FULL_ACTION, permission.BROADCAST_SMS);
 
-    private final Set<String> grants = ConcurrentHashMap.newKeySet();
+    private final Set<String> grants;
+    private final int user;
 
     FakePackages() {
+        this(ConcurrentHashMap.newKeySet(), UserHandle.USER_SYSTEM);
+    }
+
+    private FakePackages(Set<String> grants, int user) {
         super(null, null);
+        this.grants = grants;
+        this.user = user;
+    }
+
+    /** The package manager of another user's Context. */
+    FakePackages forUser(int other) {
+        return new FakePackages(grants, other);
     }
 
     void reset() {
@@ -55,7 +70,7 @@ public final class FakePackages extends ApplicationPackageManager {
     }
 
     static ApplicationInfo applicationInfo(Identity app) {
-        ApplicationInfo info = new ApplicationInfo();
+        ApplicationInfo info = new UndrawnLabel();
         info.packageName = app.packageName;
         info.nonLocalizedLabel = app.name();
         info.uid = app.uid;
@@ -65,7 +80,7 @@ public final class FakePackages extends ApplicationPackageManager {
 
     @Override
     public int getUserId() {
-        return UserHandle.USER_SYSTEM;
+        return user;
     }
 
     @Override
@@ -96,8 +111,38 @@ public final class FakePackages extends ApplicationPackageManager {
     @Override
     public ApplicationInfo getApplicationInfoAsUser(
             String name, ApplicationInfoFlags flags, int user) throws NameNotFoundException {
-        return applicationInfo(
-                Identity.of(name).orElseThrow(() -> new NameNotFoundException(name)));
+        Identity app =
+                Identity.of(name)
+                        .filter(it -> it.isInstalledFor(user))
+                        .orElseThrow(() -> new NameNotFoundException(name));
+        ApplicationInfo info = applicationInfo(app);
+        info.uid = UserHandle.getUid(user, app.uid);
+        return info;
+    }
+
+    @Override
+    public int getPackageUidAsUser(String name, PackageInfoFlags flags, int user)
+            throws NameNotFoundException {
+        return getApplicationInfoAsUser(name, 0, user).uid;
+    }
+
+    /** Only the system's own packages are asked for, and none of them reads texts. */
+    @Override
+    public List<PackageInfo> getInstalledPackages(int flags) {
+        return List.of();
+    }
+
+    @Override
+    public List<PackageInfo> getPackagesHoldingPermissions(String[] permissions, int flags) {
+        List<PackageInfo> holders = new ArrayList<>();
+        for (Identity app : Identity.values()) {
+            if (Arrays.stream(permissions).anyMatch(app.permissions::contains)) {
+                PackageInfo holder = new PackageInfo();
+                holder.packageName = app.packageName;
+                holders.add(holder);
+            }
+        }
+        return holders;
     }
 
     @Override
@@ -107,6 +152,11 @@ public final class FakePackages extends ApplicationPackageManager {
         info.packageName = name;
         info.applicationInfo = getApplicationInfoAsUser(name, 0, user);
         return info;
+    }
+
+    @Override
+    public ResolveInfo resolveActivity(Intent intent, int flags) {
+        return null;
     }
 
     @Override
@@ -132,12 +182,19 @@ public final class FakePackages extends ApplicationPackageManager {
     @Override
     public List<ResolveInfo> queryIntentServicesAsUser(
             Intent intent, ResolveInfoFlags flags, int user) {
-        if (!TelephonyManager.ACTION_RESPOND_VIA_MESSAGE.equals(intent.getAction())) {
-            return List.of();
+        if (TelephonyManager.ACTION_RESPOND_VIA_MESSAGE.equals(intent.getAction())) {
+            return service(intent, permission.SEND_RESPOND_VIA_MESSAGE);
         }
+        boolean upgrades =
+                FakeMessageUpgrade.ACTION.equals(intent.getAction())
+                        && PhoneProcess.instance().context.boundServices.containsKey(intent.getAction());
+        return upgrades ? service(intent, FakeMessageUpgrade.PERMISSION) : List.of();
+    }
+
+    private static List<ResolveInfo> service(Intent intent, String guard) {
         ResolveInfo found = new ResolveInfo();
         found.serviceInfo = inMessaging(new ServiceInfo(), intent);
-        found.serviceInfo.permission = permission.SEND_RESPOND_VIA_MESSAGE;
+        found.serviceInfo.permission = guard;
         return List.of(found);
     }
 
@@ -154,5 +211,22 @@ public final class FakePackages extends ApplicationPackageManager {
         component.packageName = Identity.MESSAGING.packageName;
         component.name = intent.getAction().replaceAll(".*\\.", "");
         return component;
+    }
+
+    /** Each dialog begins by measuring the app's label, which takes graphics. */
+    @SuppressWarnings("deprecation")
+    private static final class UndrawnLabel extends ApplicationInfo {
+        /** The form that stock's dialogs use. */
+        @Override
+        public CharSequence loadSafeLabel(PackageManager packages) {
+            FakeScreen.reportDialog(nonLocalizedLabel.toString(), UserHandle.getUserId(uid));
+            throw new FakeScreen.Undrawn();
+        }
+
+        @Override
+        public CharSequence loadSafeLabel(PackageManager packages, float width, int flags) {
+            FakeScreen.reportDialog(nonLocalizedLabel.toString(), UserHandle.getUserId(uid));
+            throw FakeScreen.noGraphics();
+        }
     }
 }

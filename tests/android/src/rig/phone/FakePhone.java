@@ -19,6 +19,7 @@ import com.android.internal.telephony.RegistrantList;
 import com.android.internal.telephony.TelephonyComponentFactory;
 import com.android.internal.telephony.emergency.EmergencyNumberTracker;
 import com.android.internal.telephony.flags.FeatureFlags;
+import com.android.internal.telephony.flags.FeatureFlagsImpl;
 import com.android.internal.telephony.uicc.IccFileHandler;
 import com.android.internal.telephony.uicc.IccRecords;
 import com.android.internal.telephony.uicc.UsimServiceTable;
@@ -28,6 +29,8 @@ import rig.Reflect;
 
 /** A Phone without calls, data or SIM files: what SMS asks of it, and the real SMS helpers. */
 public final class FakePhone extends GsmCdmaPhone {
+    static final FeatureFlags FLAGS = new FeatureFlagsImpl();
+
     public volatile boolean emergencyCallbackMode;
     public volatile int voiceMessages;
     public volatile UsimServiceTable usimServices;
@@ -45,9 +48,10 @@ public final class FakePhone extends GsmCdmaPhone {
         super(null, null, null, 0, 0, null, null);
     }
 
-    static FakePhone create(Context context, int slot, FeatureFlags flags) {
+    static FakePhone create(Context context, int slot) {
         FakePhone phone = Reflect.asOnly(FakePhone.class, Handler.class, Looper.getMainLooper());
         Reflect.set(phone, "mContext", context);
+        Reflect.set(phone, "mFeatureFlags", FLAGS);
         phone.mPhoneId = slot;
         phone.subId = Device.SUB_IDS.get(slot);
         phone.mCi = FakeRadio.create(context, slot);
@@ -57,11 +61,11 @@ public final class FakePhone extends GsmCdmaPhone {
 
         TelephonyComponentFactory factory = TelephonyComponentFactory.getInstance();
         phone.appSmsManager = factory.makeAppSmsManager(context);
-        phone.mSmsStorageMonitor = factory.makeSmsStorageMonitor(phone);
-        phone.mSmsUsageMonitor = factory.makeSmsUsageMonitor(context);
+        phone.mSmsStorageMonitor = Reflect.call(factory, "makeSmsStorageMonitor", phone, FLAGS);
+        phone.mSmsUsageMonitor = Reflect.call(factory, "makeSmsUsageMonitor", context, FLAGS);
         phone.smsManager =
                 factory.inject(IccSmsInterfaceManager.class.getName())
-                        .makeIccSmsInterfaceManager(phone, flags);
+                        .makeIccSmsInterfaceManager(phone, FLAGS);
         return phone;
     }
 
@@ -192,11 +196,7 @@ public final class FakePhone extends GsmCdmaPhone {
         return Reflect.blank(NoEmergencyList.class);
     }
 
-    private static final class CarrierApps extends CarrierPrivilegesTracker {
-        private CarrierApps() {
-            super(null, null, null);
-        }
-
+    private static final class CarrierApps extends Release.PrivilegesTracker {
         @Override
         public List<String> getCarrierPackageNamesForIntent(Intent intent) {
             boolean installed =

@@ -1,7 +1,5 @@
 package rig.phone;
 
-import static android.os.UserManager.USER_TYPE_FULL_SYSTEM;
-
 import android.app.ActivityManager;
 import android.app.AppOpsManager;
 import android.app.IActivityManager;
@@ -16,7 +14,6 @@ import android.content.IContentService;
 import android.content.IIntentReceiver;
 import android.content.IIntentSender;
 import android.content.Intent;
-import android.content.pm.UserInfo;
 import android.os.Bundle;
 import android.os.DeviceIdleManager;
 import android.os.IBinder;
@@ -27,9 +24,10 @@ import android.os.IWakeLockCallback;
 import android.os.PowerExemptionManager;
 import android.os.PowerManager;
 import android.os.RemoteException;
-import android.os.UserHandle;
 import android.os.UserManager;
 import android.os.WorkSource;
+import android.service.textclassifier.ITextClassifierService;
+import android.view.textclassifier.TextClassificationManager;
 import com.android.internal.app.IAppOpsService;
 import com.android.internal.compat.IPlatformCompat;
 import java.util.List;
@@ -49,10 +47,10 @@ public final class FakeSystem {
     /** The tags of the wake locks that are held. */
     public final Map<IBinder, String> wakeLocks = new ConcurrentHashMap<>();
 
-    /** A phone process starts locked under -Drig.locked=true. */
-    volatile boolean unlocked = !Boolean.getBoolean("rig.locked");
+    public final FakeUsers users;
 
     FakeSystem(FakeContext context) {
+        users = new FakeUsers(context);
         System.setProperty("settings.device_provisioned", "1");
         System.setProperty("settings.sms_outgoing_check_max_count", "" + Device.RATE_PARTS);
 
@@ -61,6 +59,7 @@ public final class FakeSystem {
         Services.fake("platform_compat", IPlatformCompat.class, new Compatibility());
         Services.fake(
                 "notification", INotificationManager.class, new INotificationManager.Default());
+        Services.fake("textclassification", ITextClassifierService.class, new FakeOtpClassifier());
         IAppOpsService appOps = Services.fake("appops", IAppOpsService.class, new AppOps());
 
         context.offer(
@@ -78,7 +77,7 @@ public final class FakeSystem {
         context.offer(
                 Context.USER_SERVICE,
                 UserManager.class,
-                () -> new UserManager(context, new Users()));
+                () -> new UserManager(context, users));
         context.offer(
                 Context.ROLE_SERVICE,
                 RoleManager.class,
@@ -95,6 +94,10 @@ public final class FakeSystem {
                 Context.POWER_EXEMPTION_SERVICE,
                 PowerExemptionManager.class,
                 () -> new PowerExemptionManager(context));
+        context.offer(
+                Context.TEXT_CLASSIFICATION_SERVICE,
+                TextClassificationManager.class,
+                () -> new TextClassificationManager(context));
         offerWhitelist(context);
     }
 
@@ -108,6 +111,7 @@ public final class FakeSystem {
 
     void reset() {
         ignoredByAppOps.clear();
+        users.reset();
     }
 
     private static final class Activities extends IActivityManager.Default {
@@ -144,6 +148,11 @@ public final class FakeSystem {
     }
 
     private final class AppOps extends IAppOpsService.Default {
+        /** New in Android 17. */
+        public List<String> getPackagesWithNonDefaultUidMode(int op, int mode, int user) {
+            return List.of();
+        }
+
         @Override
         public int checkPackage(int uid, String name) {
             return Identity.of(name).filter(app -> app.uid == uid).isPresent()
@@ -182,33 +191,6 @@ public final class FakeSystem {
         @Override
         public boolean isChangeEnabledByUid(long change, int uid) {
             return uid != Identity.MESSAGING.uid;
-        }
-    }
-
-    private final class Users extends IUserManager.Default {
-        @Override
-        public List<UserInfo> getUsers(boolean noPartial, boolean noDying, boolean noPrecreated) {
-            return List.of(getUserInfo(UserHandle.USER_SYSTEM));
-        }
-
-        @Override
-        public UserInfo getUserInfo(int user) {
-            return new UserInfo(user, "owner", null, UserInfo.FLAG_FULL, USER_TYPE_FULL_SYSTEM);
-        }
-
-        @Override
-        public String getProfileType(int user) {
-            return "";
-        }
-
-        @Override
-        public boolean isUserRunning(int user) {
-            return user == UserHandle.USER_SYSTEM;
-        }
-
-        @Override
-        public boolean isUserUnlocked(int user) {
-            return unlocked;
         }
     }
 

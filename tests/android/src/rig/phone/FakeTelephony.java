@@ -51,7 +51,6 @@ public final class FakeTelephony {
         Services.fake("carrier_config", ICarrierConfigLoader.class, new CarrierConfig());
         Services.fake(
                 "telephony.registry", ITelephonyRegistry.class, new Registry());
-        makeUiccWithoutCards();
 
         context.offer(
                 Context.TELEPHONY_SERVICE,
@@ -69,6 +68,7 @@ public final class FakeTelephony {
                 Context.TELEPHONY_REGISTRY_SERVICE,
                 TelephonyRegistryManager.class,
                 () -> new TelephonyRegistryManager(context));
+        makeUiccWithoutCards(context);
     }
 
     void reset() {
@@ -91,11 +91,14 @@ public final class FakeTelephony {
         }
     }
 
-    private static void makeUiccWithoutCards() {
+    private static void makeUiccWithoutCards(Context context) {
         UiccController uicc =
                 Reflect.asOnly(UiccController.class, Handler.class, Looper.getMainLooper());
         Reflect.set(uicc, "mIccChangedRegistrants", new RegistrantList());
         Reflect.set(uicc, "mPhoneIdToSlotId", new int[0]);
+        if (Release.NUMBER >= 16) {
+            Reflect.set(uicc, "mTelephonyManager", context.getSystemService(TelephonyManager.class));
+        }
         Reflect.set(UiccController.class, "mInstance", uicc);
     }
 
@@ -139,6 +142,11 @@ public final class FakeTelephony {
         }
 
         @Override
+        public List<String> getPackagesWithCarrierPrivilegesForAllPhones() {
+            return List.of();
+        }
+
+        /** Gone in Android 17. */
         public int getActivePhoneTypeForSlot(int slot) {
             FakePhone phone = PhoneProcess.instance().phone(slot == 1 ? 1 : 0);
             return phone == null ? PhoneConstants.PHONE_TYPE_GSM : phone.getPhoneType();

@@ -1,11 +1,12 @@
 package rig.phone;
 
 import android.app.ActivityThread;
-import android.content.Intent;
+import android.app.Application;
 import android.content.res.XmlResourceParser;
 import android.os.Handler;
 import android.os.Looper;
 import android.os.SystemProperties;
+import android.os.UserHandle;
 import android.util.Xml;
 import com.android.internal.telephony.ISms;
 import com.android.internal.telephony.PhoneFactory;
@@ -13,8 +14,6 @@ import com.android.internal.telephony.ProxyController;
 import com.android.internal.telephony.SmsController;
 import com.android.internal.telephony.TelephonyComponentFactory;
 import com.android.internal.telephony.domainselection.DomainSelectionResolver;
-import com.android.internal.telephony.flags.FeatureFlags;
-import com.android.internal.telephony.flags.FeatureFlagsImpl;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -39,6 +38,7 @@ public final class PhoneProcess {
     public final FakeContext context = new FakeContext();
     public final FakeSystem system = new FakeSystem(context);
     public final FakeTelephony telephony = new FakeTelephony(context);
+    public final FakeSatellite satellite = FakeSatellite.install();
     private final FakePhone[] phones = new FakePhone[Device.SUB_IDS.size()];
 
     private PhoneProcess() {}
@@ -50,21 +50,34 @@ public final class PhoneProcess {
         Services.start();
         start();
         new Thread(PhoneProcess::serve, "test").start();
-        Looper.loop();
+        loop();
+    }
+
+    /** Runs the main thread, which outlives the dialogs that stock Android cannot draw here. */
+    static void loop() {
+        Looper.setObserver(new FakeScreen());
+        while (true) {
+            try {
+                Looper.loop();
+            } catch (FakeScreen.Undrawn expected) {
+                // The test answers the dialog through FakeScreen.
+            }
+        }
     }
 
     @SuppressWarnings("deprecation")
     static void start() throws Exception {
         Looper.prepareMainLooper();
-        Reflect.set(
-                ActivityThread.class,
-                "sCurrentActivityThread",
-                Reflect.blank(ActivityThread.class));
+        ActivityThread thread = Reflect.blank(ActivityThread.class);
+        Reflect.set(ActivityThread.class, "sCurrentActivityThread", thread);
         if (Boolean.getBoolean("rig.renumbered")) {
             // Only reflection sees this, so stock Android goes on working.
             Reflect.setConstant(ISms.Stub.class, "TRANSACTION_sendStoredText", 36);
         }
         instance = new PhoneProcess();
+        Application application = new Application();
+        Reflect.set(application, "mBase", instance.context);
+        Reflect.set(thread, "mInitialApplication", application);
         // Other threads that ask for a phone wait for this lock, as they do on a device.
         synchronized (Reflect.<Object>get(PhoneFactory.class, "sLockProxyPhones")) {
             instance.makePhones();
@@ -84,21 +97,26 @@ public final class PhoneProcess {
     }
 
     private void makePhones() throws IOException, XmlPullParserException {
-        FeatureFlags flags = new FeatureFlagsImpl();
         if (Files.exists(INJECTION)) {
             TelephonyComponentFactory.getInstance().injectTheComponentFactory(resource(INJECTION));
         }
+        NoStats.installCollector();
         DomainSelectionResolver.make(context, "");
         Reflect.set(PhoneFactory.class, "sContext", context);
         for (int slot = 0; slot < phones.length; slot++) {
-            phones[slot] = FakePhone.create(context, slot, flags);
+            phones[slot] = FakePhone.create(context, slot);
         }
         Reflect.set(PhoneFactory.class, "sPhones", phones);
         Reflect.set(PhoneFactory.class, "sPhone", phones[0]);
         Reflect.set(PhoneFactory.class, "sMadeDefaults", true);
 
         ProxyController proxy = Reflect.blank(ProxyController.class);
-        Reflect.set(proxy, "mSmsController", new SmsController(context, flags));
+        // From Android 17 it is a factory method, and not the constructor, that takes the name.
+        SmsController controller =
+                Release.NUMBER < 17
+                        ? new SmsController(context, FakePhone.FLAGS)
+                        : Reflect.call(SmsController.class, "init", context, FakePhone.FLAGS);
+        Reflect.set(proxy, "mSmsController", controller);
         Reflect.set(ProxyController.class, "sProxyController", proxy);
     }
 
@@ -131,10 +149,10 @@ public final class PhoneProcess {
     }
 
     public void setUserUnlocked(boolean unlocked) {
-        boolean news = unlocked && !system.unlocked;
-        system.unlocked = unlocked;
-        if (news) {
-            context.deliver(new Intent(Intent.ACTION_USER_UNLOCKED));
+        if (unlocked) {
+            system.users.unlock(UserHandle.USER_SYSTEM);
+        } else {
+            system.users.lock(UserHandle.USER_SYSTEM);
         }
     }
 
@@ -153,7 +171,7 @@ public final class PhoneProcess {
         context.reset();
         system.reset();
         telephony.reset();
-        setUserUnlocked(true);
+        satellite.reset();
         for (FakePhone phone : phones) {
             phone.reset();
             changeCard(phone.getPhoneId(), Device.SUB_IDS.get(phone.getPhoneId()));

@@ -1,7 +1,6 @@
 package rig.phone;
 
 import android.os.Binder;
-import android.os.Looper;
 import android.telephony.SmsManager;
 import android.telephony.SmsMessage;
 import java.io.ByteArrayInputStream;
@@ -21,6 +20,8 @@ import rig.binder.Services;
 /** Sends and receives once on the host, only to list the classes that the tests will load. */
 public final class Rehearsal {
     private static final String HELLO = "00040B915155550501F000006210210000000005E8329BFD06";
+    /** A text with digits, which Android 17 searches for a one-time code. */
+    private static final String ONE_TWO = "00040B915155550501F0000062102100000000023119";
 
     private Rehearsal() {}
 
@@ -28,8 +29,13 @@ public final class Rehearsal {
         Link.open();
         Services.startAlone();
         PhoneProcess.start();
+        Thread.setDefaultUncaughtExceptionHandler(
+                (thread, thrown) -> {
+                    thrown.printStackTrace();
+                    Runtime.getRuntime().halt(1);
+                });
         new Thread(Rehearsal::act).start();
-        Looper.loop();
+        PhoneProcess.loop();
     }
 
     private static void act() {
@@ -43,6 +49,7 @@ public final class Rehearsal {
         phone.radio(0).answer(0, 0, 1, -1);
         phone.radio(0).answer(1, 0, 2, -1);
         phone.radio(0).receive(SmsMessage.FORMAT_3GPP, HELLO);
+        phone.radio(0).receive(SmsMessage.FORMAT_3GPP, ONE_TWO);
         phone.awaitIdle();
         phone.context.providers.messages();
         copy((Link.Task<?>) () -> sent);
