@@ -11,7 +11,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{bail, ensure, Context, Result};
 use ismsd::pdu::gsm::{Address, Deliver, Pdu, Tpdu};
-use ismsd::pdu::{self, hex, Body, Content, Format, Languages, Number, Options, Submit};
+use ismsd::pdu::{
+    self, hex, DecodedBody, Format, Languages, Number, SubmitContent, SubmitOptions, SubmitPdu,
+};
 use ismsd::pdu::{Text, Timestamp};
 
 const TO: &str = "+15555550100";
@@ -33,7 +35,7 @@ impl Case {
         let (sender, smsc) = (Address::parse(TO)?, Some(Address::parse(SMSC)?));
         let mut pdus = Vec::new();
         for submit in compose(&text)? {
-            let Submit::Gsm(submit) = submit else { bail!("not 3GPP") };
+            let SubmitPdu::Gsm(submit) = submit else { bail!("not 3GPP") };
             let time = Timestamp::from_unix(1_700_000_000, 4);
             let tpdu = Tpdu::Deliver(Deliver::new(sender.clone(), time, submit.user_data));
             pdus.push(Pdu { smsc: smsc.clone(), tpdu }.encode());
@@ -49,18 +51,19 @@ impl Case {
 }
 
 #[inline]
-fn compose(text: &Text) -> Result<Vec<Submit>> {
+fn compose(text: &Text) -> Result<Vec<SubmitPdu>> {
     let to = Number::parse(black_box(TO))?;
     let parts = pdu::split(text, Format::Gsm, black_box(Languages::NONE))?;
-    let options = Options { reference: (parts.len() > 1).then_some(7), ..Options::default() };
-    Ok(pdu::compose(Format::Gsm, &to, Content::Text(&parts), black_box(&options))?)
+    let options =
+        SubmitOptions { reference: (parts.len() > 1).then_some(7), ..SubmitOptions::default() };
+    Ok(pdu::compose(Format::Gsm, &to, SubmitContent::Text(&parts), black_box(&options))?)
 }
 
 /// From a number and a text to TPDUs; counts them.
 fn encode(text: &Text) -> Result<usize> {
     let submits = compose(text)?;
     for submit in &submits {
-        let Submit::Gsm(submit) = submit else { bail!("not 3GPP") };
+        let SubmitPdu::Gsm(submit) = submit else { bail!("not 3GPP") };
         black_box(submit.encode());
     }
     Ok(submits.len())
@@ -75,7 +78,7 @@ fn decode(pdus: &[Vec<u8>]) -> Result<usize> {
             bail!("not a deliver")
         };
         black_box((smsc.text(), deliver.sender.text(), deliver.timestamp.unix_seconds()));
-        let Body::Text(text) = deliver.user_data.body() else { bail!("not text") };
+        let DecodedBody::Text(text) = deliver.user_data.body() else { bail!("not text") };
         units += black_box(text).len();
     }
     Ok(units)

@@ -13,18 +13,18 @@ const BREATH: Duration = Duration::from_millis(2);
 const REST: Duration = Duration::from_millis(700);
 
 pub fn run() {
-    println!("| Latency | ismsd | Floor | Ratio |\n|---|---|---|---|");
+    println!("| Latency | ismsd | Floor | Ratio |\n|---|--:|--:|--:|");
     let operations: [(&str, Operation); 2] =
         [("Call to sent intent", Rig::send), ("NEW_SMS to acknowledgement", Rig::receive)];
     for (name, operation) in operations {
         let mut rigs = [Rig::daemon(), Rig::floor()];
         sample(&mut rigs, operation, 200, BREATH);
-        let mut steady = sample(&mut rigs, operation, 3000, BREATH);
+        let mut steady = sample(&mut rigs, operation, 2000, BREATH);
         row(&format!("{name}, median"), &mut steady, 0.5);
         row(&format!("{name}, 99th percentile"), &mut steady, 0.99);
         row(
             &format!("{name}, from idle, median"),
-            &mut sample(&mut rigs, operation, 61, REST),
+            &mut sample(&mut rigs, operation, 21, REST),
             0.5,
         );
     }

@@ -1,10 +1,11 @@
-//! The daemon's latency beside a floor, its cost at scale, its memory and its rest.
+//! The daemon's writes to flash, its latency beside a floor, its cost at scale, and its memory.
 //!
-//! Prints Markdown tables. An argument picks one: `latency`, `scale` or `footprint`.
+//! Prints Markdown tables. The arguments name the parts to run; see `scripts/bench`.
 
 #[path = "../../tests/support/mod.rs"]
 mod support;
 
+mod flash;
 mod floor;
 mod footprint;
 mod latency;
@@ -12,16 +13,20 @@ mod rig;
 mod scale;
 
 fn main() {
-    let arguments: Vec<String> = std::env::args().skip(1).filter(|a| a != "--bench").collect();
-    let parts =
-        [("latency", latency::run as fn()), ("scale", scale::run), ("footprint", footprint::run)];
-    match arguments.first().map(String::as_str) {
-        Some("floor") => floor::serve(),
-        wanted => {
-            for (_, run) in parts.iter().filter(|(name, _)| wanted.unwrap_or(name) == *name) {
-                run();
-                println!();
-            }
+    let mut parts: Vec<String> = std::env::args().skip(1).filter(|a| a != "--bench").collect();
+    if parts.is_empty() {
+        parts = ["flash", "latency", "scale", "footprint"].map(String::from).into();
+    }
+    for part in parts {
+        match part.as_str() {
+            "floor" => return floor::serve(),
+            "flash" => flash::run(),
+            "latency" => latency::run(),
+            "scale" => scale::run(),
+            "footprint" => footprint::run(),
+            "endurance" => scale::endurance(),
+            _ => panic!("no benchmark is named {part}"),
         }
+        println!();
     }
 }

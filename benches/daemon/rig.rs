@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use ismsd::pdu::gsm::{Address, Deliver, Status, StatusReport, Submit, UserData};
-use ismsd::pdu::{Header, Timestamp};
+use ismsd::pdu::{Concat, Header, Timestamp, Width};
 use ismsd::ril::{
     server, RadioError, RadioState, RadioTechnology, Registration, Reply, Request, Response,
     SmsResult, Unsolicited,
@@ -31,6 +31,7 @@ pub struct Rig {
     acknowledged: Receiver<Instant>,
     references: Receiver<u8>,
     arrivals: i64,
+    started: i64,
 }
 
 impl Rig {
@@ -55,7 +56,17 @@ impl Rig {
         let writer = modem.clone();
         std::thread::spawn(move || play_rild(stream, &writer, &acks, &sent));
         let (client, results) = (connect(directory.path()), Results::new());
-        Self { client, process, directory, results, modem, acknowledged, references, arrivals: 0 }
+        Self {
+            client,
+            process,
+            directory,
+            results,
+            modem,
+            acknowledged,
+            references,
+            arrivals: 0,
+            started: unix_now(),
+        }
     }
 
     /// From the binder call to the sent intent.
@@ -75,19 +86,31 @@ impl Rig {
 
     /// From NEW_SMS to its acknowledgement.
     pub fn receive(&mut self) -> Duration {
+        self.deliver(FRIEND, &Header::default())
+    }
+
+    /// Brings the first of two parts from a new sender. The second never comes.
+    pub fn receive_incomplete(&mut self) {
+        let concat = Concat { reference: 7, width: Width::Eight, total: 2, seq: 1 };
+        let header = Header { concat: Some(concat), ..Header::default() };
+        self.deliver(&format!("+1555{:07}", self.arrivals), &header);
+    }
+
+    fn deliver(&mut self, sender: &str, header: &Header) -> Duration {
         self.arrivals += 1;
-        let date = Timestamp::from_unix(1_800_000_000 + self.arrivals, 0);
-        let data = UserData::text(&Header::default(), &TEXT.into()).unwrap();
-        let tpdu = Deliver::new(Address::parse(FRIEND).unwrap(), date, data).encode();
+        let date = Timestamp::from_unix(self.started + self.arrivals, 0);
+        let data = UserData::text(header, &TEXT.into()).unwrap();
+        let tpdu = Deliver::new(Address::parse(sender).unwrap(), date, data).encode();
         self.offer(Unsolicited::NewSms(Some([vec![0], tpdu].concat())))
     }
 
-    /// Reports on the part just sent.
-    pub fn report(&mut self, reference: u8) {
-        let now = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs() as i64;
-        let (to, date) = (Address::parse(FRIEND).unwrap(), Timestamp::from_unix(now, 0));
+    /// Sends a text, has the network report on it, and waits for the delivery intent.
+    pub fn send_and_report(&mut self, reports: &Results) {
+        let (_, reference) = self.send_awaiting(Some(reports));
+        let (to, date) = (Address::parse(FRIEND).unwrap(), Timestamp::from_unix(unix_now(), 0));
         let tpdu = StatusReport::new(reference, to, date, Status(0)).encode();
         self.offer(Unsolicited::NewSmsStatusReport(Some([vec![0], tpdu].concat())));
+        reports.next();
     }
 
     /// The sum of a number over the process's threads, from a file that `/proc` has for each.
@@ -105,6 +128,10 @@ impl Rig {
             .unwrap();
         next(&self.acknowledged) - start
     }
+}
+
+fn unix_now() -> i64 {
+    std::time::UNIX_EPOCH.elapsed().unwrap().as_secs() as i64
 }
 
 pub fn daemon_command() -> Command {

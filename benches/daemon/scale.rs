@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use ismsd::dispatch::Limits;
+
 use crate::rig::Rig;
 use crate::support::Results;
 
@@ -10,30 +12,47 @@ const WINDOW: usize = 1000;
 const TURN: usize = 50;
 
 pub fn run() {
-    println!("| Cost of a message | Time | Ratio | Daemon's CPU | Ratio |\n|---|---|---|---|---|");
-    let exchange = |rig: &mut Rig| _ = (rig.send(), rig.receive());
-    let (mut seasoned, mut done) = (Rig::daemon(), 0);
-    for count in [1000, 10_000, 100_000] {
-        (done..count).for_each(|_| exchange(&mut seasoned));
-        done = count + WINDOW;
-        let mut young = Rig::daemon();
-        (0..1000).for_each(|_| exchange(&mut young));
-        compare(
-            &format!("Send and receive, after {count} of each"),
-            [&mut seasoned, &mut young],
-            exchange,
-        );
-    }
+    heading("Cost of a message");
+    after_exchanges(10_000);
 
     let reports = Results::new();
     let (mut awaiting, mut clear) = (Rig::daemon(), Rig::daemon());
     (0..10_000).for_each(|_| _ = awaiting.send_awaiting(Some(&reports)));
-    compare("Send and report, with 10000 reports awaited", [&mut awaiting, &mut clear], |rig| {
-        let (_, reference) = rig.send_awaiting(Some(&reports));
-        rig.report(reference);
-        reports.next();
+    compare("Send and report, with 10,000 reports awaited", [&mut awaiting, &mut clear], |rig| {
+        rig.send_and_report(&reports);
     });
     assert_eq!(awaiting.client.status().unwrap()["awaited_reports"], 10_000);
+
+    let limit = Limits::default().incomplete_parts;
+    let (mut full, mut clear) = (Rig::daemon(), Rig::daemon());
+    (0..limit).for_each(|_| full.receive_incomplete());
+    let name = format!("Receive a part, with {} incomplete ones held", grouped(limit));
+    compare(&name, [&mut full, &mut clear], Rig::receive_incomplete);
+    assert_eq!(full.client.status().unwrap()["incomplete_parts"], limit);
+}
+
+/// The long run, which takes minutes by itself.
+pub fn endurance() {
+    heading("Cost in the long run");
+    after_exchanges(100_000);
+}
+
+fn heading(title: &str) {
+    println!("| {title} | Time | Ratio | Daemon's CPU | Ratio |\n|---|--:|--:|--:|--:|");
+}
+
+fn after_exchanges(count: usize) {
+    let exchange = |rig: &mut Rig| _ = (rig.send(), rig.receive());
+    let (mut seasoned, mut young) = (Rig::daemon(), Rig::daemon());
+    (0..count).for_each(|_| exchange(&mut seasoned));
+    (0..1000).for_each(|_| exchange(&mut young));
+    let name = format!("Send and receive, after {} of each", grouped(count));
+    compare(&name, [&mut seasoned, &mut young], exchange);
+}
+
+/// A count of thousands, with its comma.
+fn grouped(count: usize) -> String {
+    format!("{},{:03}", count / 1000, count % 1000)
 }
 
 fn compare(name: &str, mut rigs: [&mut Rig; 2], message: impl Fn(&mut Rig)) {
