@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::exit::usage;
 use crate::pdu::cdma::Layout;
 use crate::pdu::{
-    self, hex, Content, EncodeError, Format, Language, Number, Options, Submit, Text,
+    self, hex, EncodeError, Format, Language, Number, SubmitContent, SubmitOptions, SubmitPdu, Text,
 };
 
 const EXAMPLES: &str = "\
@@ -63,25 +63,25 @@ fn encode(to: &Number, args: &Args) -> Result<Vec<Vec<u8>>, EncodeError> {
     let text = Text::from(args.text.as_str());
     let parts;
     let (content, count) = match args.port {
-        Some(port) => (Content::Data { port, bytes: args.text.as_bytes() }, 1),
+        Some(port) => (SubmitContent::Data { port, bytes: args.text.as_bytes() }, 1),
         None => {
             parts = pdu::split(&text, args.format, languages)?;
-            (Content::Text(&parts), parts.len())
+            (SubmitContent::Text(&parts), parts.len())
         }
     };
     let checksum = || args.text.bytes().fold(0u8, |sum, byte| sum.wrapping_mul(31) ^ byte);
-    let options = Options {
+    let options = SubmitOptions {
         reference: (count > 1).then(|| args.reference.unwrap_or_else(checksum)),
         status_reports: &vec![args.report; count],
         validity_minutes: args.validity,
         languages,
-        ..Options::default()
+        ..SubmitOptions::default()
     };
     let submits = pdu::compose(args.format, to, content, &options)?;
     (submits.into_iter().zip(1..))
         .map(|(submit, message_id)| match submit {
-            Submit::Gsm(submit) => Ok(submit.encode()),
-            Submit::Cdma(mut message) => {
+            SubmitPdu::Gsm(submit) => Ok(submit.encode()),
+            SubmitPdu::Cdma(mut message) => {
                 message.set_message_id(message_id);
                 message.encode(Layout::Transport)
             }

@@ -6,7 +6,7 @@ use super::{Tables, Text, Width, MAX_SEPTETS};
 
 /// What a message holds.
 #[derive(Debug, Clone, Copy)]
-pub enum Content<'a> {
+pub enum SubmitContent<'a> {
     /// Parts from [`split`](super::split) or from an app; they are sent as given.
     Text(&'a [Text]),
     /// Up to 133 bytes for an application port.
@@ -20,7 +20,7 @@ pub enum Content<'a> {
 
 /// How a message is to be sent.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Options<'a> {
+pub struct SubmitOptions<'a> {
     /// The concatenation reference. Without one, each part is a message of its own.
     pub reference: Option<u8>,
     /// Whether each part asks for a status report; those past the end do not.
@@ -38,7 +38,7 @@ pub struct Options<'a> {
 /// One part, lacking only its TP-MR or message identifier.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[allow(clippy::large_enum_variant)] // Boxing would cost an allocation for each part.
-pub enum Submit {
+pub enum SubmitPdu {
     /// For 3GPP.
     Gsm(gsm::Submit),
     /// For 3GPP2.
@@ -49,12 +49,12 @@ pub enum Submit {
 pub fn compose(
     format: Format,
     to: &Number,
-    content: Content,
-    options: &Options,
-) -> Result<Vec<Submit>, EncodeError> {
+    content: SubmitContent,
+    options: &SubmitOptions,
+) -> Result<Vec<SubmitPdu>, EncodeError> {
     let parts = match content {
-        Content::Text(parts) => parts,
-        Content::Data { port, bytes } => return data(format, to, port, bytes, options),
+        SubmitContent::Text(parts) => parts,
+        SubmitContent::Data { port, bytes } => return data(format, to, port, bytes, options),
     };
     let total = match u8::try_from(parts.len()) {
         Ok(0) => return Err(EncodeError::NoParts),
@@ -73,8 +73,8 @@ fn data(
     to: &Number,
     port: u16,
     bytes: &[u8],
-    options: &Options,
-) -> Result<Vec<Submit>, EncodeError> {
+    options: &SubmitOptions,
+) -> Result<Vec<SubmitPdu>, EncodeError> {
     let ports = Ports { destination: port, source: 0, width: Width::Sixteen };
     let header = Header { ports: Some(ports), ..Header::default() };
     Ok(vec![match format {
@@ -87,13 +87,13 @@ struct Series<'a> {
     to: &'a Number,
     parts: &'a [Text],
     total: u8,
-    options: &'a Options<'a>,
+    options: &'a SubmitOptions<'a>,
 }
 
 impl Series<'_> {
     /// In septets if every part fits so, else in UCS-2.
     #[inline]
-    fn for_gsm(&self) -> Result<Vec<Submit>, EncodeError> {
+    fn for_gsm(&self) -> Result<Vec<SubmitPdu>, EncodeError> {
         let to = gsm::Address::from(self.to);
         let blank = |index| self.options.gsm(index, to.clone(), gsm::UserData::EMPTY);
         let mut submits = Vec::with_capacity(self.parts.len());
@@ -131,7 +131,7 @@ impl Series<'_> {
 
     /// Android's choice of encoding comes first. The others serve where it would lose characters
     /// or refuse the text.
-    fn for_cdma(&self) -> Result<Vec<Submit>, EncodeError> {
+    fn for_cdma(&self) -> Result<Vec<SubmitPdu>, EncodeError> {
         use cdma::UserData as Data;
         let encoders = if self.options.reference.is_none() || self.options.cdma_ascii {
             [Data::ascii, Data::unicode, Data::septets]
@@ -166,10 +166,10 @@ impl Series<'_> {
 }
 
 #[inline]
-fn user_data(submits: &mut [Submit]) -> impl Iterator<Item = &mut gsm::UserData> {
+fn user_data(submits: &mut [SubmitPdu]) -> impl Iterator<Item = &mut gsm::UserData> {
     submits.iter_mut().filter_map(|submit| match submit {
-        Submit::Gsm(submit) => Some(&mut submit.user_data),
-        Submit::Cdma(_) => None,
+        SubmitPdu::Gsm(submit) => Some(&mut submit.user_data),
+        SubmitPdu::Cdma(_) => None,
     })
 }
 
@@ -180,25 +180,30 @@ fn best_tables(part: &Text, header: Header, languages: Languages) -> Tables {
         let with = |header| text + septets_in(Header { tables, ..header }.octets());
         Some((tables, (with(header) > MAX_SEPTETS, with(Header::default()))))
     };
-    let best = languages.tables().filter_map(rate).min_by_key(|&(_, rating)| rating);
+    let best = Tables::allowed_by(languages).filter_map(rate).min_by_key(|&(_, rating)| rating);
     best.map_or(Tables::DEFAULT, |(tables, _)| tables)
 }
 
-impl Options<'_> {
+impl SubmitOptions<'_> {
     fn wants_report(&self, index: usize) -> bool {
         self.status_reports.get(index) == Some(&true)
     }
 
     #[inline]
-    fn gsm(&self, index: usize, to: gsm::Address, user_data: gsm::UserData) -> Submit {
-        Submit::Gsm(gsm::Submit {
+    fn gsm(&self, index: usize, to: gsm::Address, user_data: gsm::UserData) -> SubmitPdu {
+        SubmitPdu::Gsm(gsm::Submit {
             status_report_request: self.wants_report(index),
             validity: self.validity_minutes.and_then(gsm::Validity::from_minutes),
             ..gsm::Submit::new(to, user_data)
         })
     }
 
-    fn cdma(&self, index: usize, to: &Number, data: cdma::UserData) -> Result<Submit, EncodeError> {
+    fn cdma(
+        &self,
+        index: usize,
+        to: &Number,
+        data: cdma::UserData,
+    ) -> Result<SubmitPdu, EncodeError> {
         let ack = cdma::ReplyOption { delivery_ack: true, ..Default::default() };
         let bearer = cdma::BearerData {
             user_data: Some(data),
@@ -206,6 +211,6 @@ impl Options<'_> {
             priority: self.priority.filter(|&priority| priority <= 3),
             ..cdma::BearerData::new(cdma::MessageType::Submit, 0)
         };
-        cdma::Message::new(to.into(), &bearer).map(Submit::Cdma)
+        cdma::Message::new(to.into(), &bearer).map(SubmitPdu::Cdma)
     }
 }

@@ -3,7 +3,7 @@
 /// A PDU that cannot be decoded: which field, where, and what is wrong with it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[error("{field} at offset {offset}: {problem}")]
-pub struct Error {
+pub struct DecodeError {
     /// The field's name in the standard, such as `TP-SCTS`.
     pub field: &'static str,
     /// Octets from the start of the input to the field.

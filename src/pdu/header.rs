@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::buffer::Buffer;
+use super::reader::counted;
 use super::{Language, Tables};
 
 const CONCAT_8: u8 = 0x00;
@@ -222,7 +223,8 @@ impl fmt::Display for Element {
             }
             Element::Waiting { kind, store, count } => {
                 let fate = if store { "store" } else { "discard" };
-                write!(f, "{count} {} message(s) waiting; {fate} this one", waiting_kind(kind))
+                let messages = counted(count, &format!("{} message", waiting_kind(kind)));
+                write!(f, "{messages} waiting; {fate} this one")
             }
             Element::Other(id) => {
                 let name = match id {

@@ -1,7 +1,5 @@
 //! The national languages of TS 23.038 6.2.1.2.4.
 
-use super::Tables;
-
 /// Names by national language identifier; 0 stands for the default alphabet and its extension.
 const NAMES: [&str; 14] = [
     "default",
@@ -104,12 +102,11 @@ impl Languages {
         Languages::from_bits(self.bits() | 1 << language.0)
     }
 
-    /// Every pair of tables that may be used, the default pair first.
+    /// Every pair of locking and single shift tables that may be used, the default pair first.
     #[inline]
-    pub(super) fn tables(self) -> impl Iterator<Item = Tables> {
-        members(self.locking | 1).flat_map(move |locking| {
-            members(self.single | 1).map(move |single| Tables { locking, single })
-        })
+    pub(super) fn pairs(self) -> impl Iterator<Item = (Language, Language)> {
+        members(self.locking | 1)
+            .flat_map(move |locking| members(self.single | 1).map(move |single| (locking, single)))
     }
 }
 

@@ -29,7 +29,7 @@ impl Payload {
     }
 
     /// Decodes this part alone.
-    pub fn body(&self) -> Body {
+    pub fn body(&self) -> DecodedBody {
         join([Some(self)])
     }
 }
@@ -47,18 +47,18 @@ impl fmt::Debug for Payload {
 
 /// A decoded message.
 #[derive(Clone, PartialEq, Eq)]
-pub enum Body {
+pub enum DecodedBody {
     /// Text.
     Text(Text),
     /// Binary data.
     Data(Vec<u8>),
 }
 
-impl fmt::Debug for Body {
+impl fmt::Debug for DecodedBody {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Body::Text(text) => text.fmt(f),
-            Body::Data(data) => write!(f, "Data({} octets)", data.len()),
+            DecodedBody::Text(text) => text.fmt(f),
+            DecodedBody::Data(data) => write!(f, "Data({} octets)", data.len()),
         }
     }
 }
@@ -68,11 +68,11 @@ impl fmt::Debug for Body {
 /// The result is data if every part is. In a text, missing parts show as `[…]`, and a binary
 /// part is read as Latin-1. A byte-order mark at the start of a UCS-2 part is dropped, and its
 /// order holds until another part has one.
-pub fn join<'a>(parts: impl IntoIterator<Item = Option<&'a Payload>>) -> Body {
+pub fn join<'a>(parts: impl IntoIterator<Item = Option<&'a Payload>>) -> DecodedBody {
     let parts: Vec<_> = parts.into_iter().collect();
     match join_octets(&parts) {
-        Some(data) => Body::Data(data),
-        None => Body::Text(join_text(&parts)),
+        Some(data) => DecodedBody::Data(data),
+        None => DecodedBody::Text(join_text(&parts)),
     }
 }
 

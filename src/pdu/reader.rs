@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Error, Problem};
+use super::{DecodeError, Problem};
 
 /// One field of a PDU, explained for a person.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -20,20 +20,20 @@ impl Field {
     pub const LEFT_OVER: &'static str = "(left over)";
 }
 
-pub(super) struct Reader<'a, 't> {
+pub(super) struct PduReader<'a, 't> {
     rest: &'a [u8],
     offset: usize,
     fields: Option<&'t mut Vec<Field>>,
 }
 
-impl<'a, 't> Reader<'a, 't> {
+impl<'a, 't> PduReader<'a, 't> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Reader { rest: bytes, offset: 0, fields: None }
+        PduReader { rest: bytes, offset: 0, fields: None }
     }
 
     /// A reader that appends to `fields` as it goes.
     pub fn explaining(bytes: &'a [u8], fields: &'t mut Vec<Field>) -> Self {
-        Reader { rest: bytes, offset: 0, fields: Some(fields) }
+        PduReader { rest: bytes, offset: 0, fields: Some(fields) }
     }
 
     pub fn offset(&self) -> usize {
@@ -49,19 +49,19 @@ impl<'a, 't> Reader<'a, 't> {
     }
 
     /// An error in the field that starts here.
-    pub fn error(&self, field: &'static str, problem: Problem) -> Error {
-        Error { field, offset: self.offset, problem }
+    pub fn error(&self, field: &'static str, problem: Problem) -> DecodeError {
+        DecodeError { field, offset: self.offset, problem }
     }
 
     /// The next `count` octets, left unread.
     #[inline]
-    pub fn peek(&self, field: &'static str, count: usize) -> Result<&'a [u8], Error> {
+    pub fn peek(&self, field: &'static str, count: usize) -> Result<&'a [u8], DecodeError> {
         let problem = || Problem::Truncated { needed: count, left: self.rest.len() };
         self.rest.get(..count).ok_or_else(|| self.error(field, problem()))
     }
 
     #[inline]
-    pub fn take(&mut self, field: &'static str, count: usize) -> Result<&'a [u8], Error> {
+    pub fn take(&mut self, field: &'static str, count: usize) -> Result<&'a [u8], DecodeError> {
         let taken = self.peek(field, count)?;
         if self.is_explaining() {
             self.record(field, count);
@@ -72,30 +72,34 @@ impl<'a, 't> Reader<'a, 't> {
     }
 
     #[inline]
-    pub fn array<const N: usize>(&mut self, field: &'static str) -> Result<[u8; N], Error> {
+    pub fn array<const N: usize>(&mut self, field: &'static str) -> Result<[u8; N], DecodeError> {
         let mut array = [0; N];
         array.copy_from_slice(self.take(field, N)?);
         Ok(array)
     }
 
     #[inline]
-    pub fn octet(&mut self, field: &'static str) -> Result<u8, Error> {
+    pub fn octet(&mut self, field: &'static str) -> Result<u8, DecodeError> {
         self.array(field).map(|[octet]| octet)
     }
 
     /// An octet that is a plain number.
     #[inline]
-    pub fn number(&mut self, field: &'static str) -> Result<u8, Error> {
+    pub fn number(&mut self, field: &'static str) -> Result<u8, DecodeError> {
         let number = self.octet(field)?;
         Ok(self.noted(number))
     }
 
     /// Passes over the next `count` octets and gives a reader of those alone.
-    pub fn section(&mut self, field: &'static str, count: usize) -> Result<Reader<'a, '_>, Error> {
+    pub fn section(
+        &mut self,
+        field: &'static str,
+        count: usize,
+    ) -> Result<PduReader<'a, '_>, DecodeError> {
         let (rest, offset) = (self.peek(field, count)?, self.offset);
         self.rest = &self.rest[count..];
         self.offset += count;
-        Ok(Reader { rest, offset, fields: self.fields.as_deref_mut() })
+        Ok(PduReader { rest, offset, fields: self.fields.as_deref_mut() })
     }
 
     /// Says what the field just taken means.
@@ -125,5 +129,13 @@ impl<'a, 't> Reader<'a, 't> {
         if let Some(fields) = &mut self.fields {
             fields.push(Field { name, octets: self.offset..self.offset + count, notes: vec![] });
         }
+    }
+}
+
+/// A count for a note, such as "1 octet" or "2 octets".
+pub(super) fn counted(count: impl Into<usize>, noun: &str) -> String {
+    match count.into() {
+        1 => format!("1 {noun}"),
+        count => format!("{count} {noun}s"),
     }
 }

@@ -59,7 +59,7 @@ fn reach_in_septets(units: &[u16], header: Header, languages: Languages) -> usiz
     let reach = |tables: Tables| {
         tables.fit(units, MAX_SEPTETS - septets_in(Header { tables, ..header }.octets())).0
     };
-    languages.tables().map(reach).max().unwrap_or(0)
+    Tables::allowed_by(languages).map(reach).max().unwrap_or(0)
 }
 
 /// Makes each part as long as it can be. That gives the fewest, since whatever lies within a part

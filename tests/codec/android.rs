@@ -8,8 +8,10 @@ use std::sync::OnceLock;
 use fastrand::Rng;
 use ismsd::pdu::cdma::{self, Encoding, Layout, Message};
 use ismsd::pdu::gsm::{self, Alphabet, Pdu, Tpdu};
-use ismsd::pdu::{self, hex, Body, Class, Content, Format, Header, Languages, Number, Options};
-use ismsd::pdu::{Payload, Submit, Text};
+use ismsd::pdu::{
+    self, hex, Class, DecodedBody, Format, Header, Languages, Number, SubmitContent, SubmitOptions,
+};
+use ismsd::pdu::{Payload, SubmitPdu, Text};
 use serde_json::{json, Value};
 
 use crate::properties::{damaged, keeps_graphemes};
@@ -107,9 +109,9 @@ impl Sending {
             validity: rng.u32(..scale),
             priority: rng.u8(..6),
         };
-        let for_apps = |submit: Submit| match submit {
-            Submit::Gsm(submit) => format!("00{}", hex::encode(&submit.encode())),
-            Submit::Cdma(message) => hex::encode(&message.encode(Layout::AndroidPdu).unwrap()),
+        let for_apps = |submit: SubmitPdu| match submit {
+            SubmitPdu::Gsm(submit) => format!("00{}", hex::encode(&submit.encode())),
+            SubmitPdu::Cdma(message) => hex::encode(&message.encode(Layout::AndroidPdu).unwrap()),
         };
         let request = json!({
             "format": format.name(), "to": case.to.as_str(), "text": text_hex(&case.text),
@@ -124,8 +126,8 @@ impl Sending {
         pdu::split(&self.text, self.format, self.languages).unwrap().into_owned()
     }
 
-    fn compose(&self, parts: &[Text]) -> Result<Vec<Submit>, pdu::EncodeError> {
-        let options = Options {
+    fn compose(&self, parts: &[Text]) -> Result<Vec<SubmitPdu>, pdu::EncodeError> {
+        let options = SubmitOptions {
             reference: (parts.len() > 1).then_some(7),
             status_reports: &[self.report; 255],
             validity_minutes: Some(self.validity),
@@ -133,7 +135,7 @@ impl Sending {
             languages: self.languages,
             cdma_ascii: false,
         };
-        pdu::compose(self.format, &self.to, Content::Text(parts), &options)
+        pdu::compose(self.format, &self.to, SubmitContent::Text(parts), &options)
     }
 
     /// Android reads our parts, and we need no more than it does. Gives Android's parts with its PDUs.
@@ -197,7 +199,7 @@ fn texts_in_3gpp2() {
             }
             for ((part, theirs), ours) in parts.iter().zip(pdus).zip(case.compose(&parts).unwrap())
             {
-                let Submit::Cdma(mut ours) = ours else { panic!("not 3GPP2") };
+                let SubmitPdu::Cdma(mut ours) = ours else { panic!("not 3GPP2") };
                 let theirs = Message::decode(&theirs, Layout::AndroidSubmit).unwrap();
                 let bearer = theirs.bearer_data().unwrap();
                 let read = text_of(theirs.segment(&bearer).payload.body()).to_string();
@@ -231,8 +233,8 @@ fn check_deliver(deliver: &gsm::Deliver, seen: &Value) {
     assert_eq!(seen["voicemail"], json!(voicemail));
     check_header(deliver.user_data.header(), seen);
     match deliver.user_data.body() {
-        Body::Text(text) => assert_eq!(seen["text"], text_hex(&text)),
-        Body::Data(data) => assert_eq!(seen["data"], hex::encode(&data)),
+        DecodedBody::Text(text) => assert_eq!(seen["text"], text_hex(&text)),
+        DecodedBody::Data(data) => assert_eq!(seen["data"], hex::encode(&data)),
     }
 }
 
@@ -357,7 +359,7 @@ fn received_pdus_in_3gpp2() {
         assert_eq!(seen["address"], message.address.text());
         check_header(data.header(), seen);
         match message.receive().unwrap() {
-            cdma::Received::Segment(segment) => {
+            cdma::Incoming::Segment(segment) => {
                 assert_eq!(seen["seconds"], segment.timestamp.map_or(0, |it| it.unix_seconds()));
                 assert_eq!(seen["class"], json!(segment.class.map(Class::number)));
                 // Android does not step over the fill octet after a header of odd length.
@@ -370,7 +372,7 @@ fn received_pdus_in_3gpp2() {
                 }
                 assert!(has_fill || seen["text"] == text);
             }
-            cdma::Received::DeliveryAck { message_id, status } => {
+            cdma::Incoming::DeliveryAck { message_id, status } => {
                 let code = u32::from(status.error_class()) << 24 | u32::from(status.0 & 0x3F) << 16;
                 assert_eq!(seen["report"], json!([message_id, code]));
             }

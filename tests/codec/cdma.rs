@@ -1,21 +1,25 @@
 //! 3GPP2: the cases of the standard that the public vectors leave out.
 
-use ismsd::pdu::cdma::{Address, BearerData, CategoryProgram, CategoryResult, CauseCodes, Kind};
-use ismsd::pdu::cdma::{Layout, Message, MessageType, Received, Status, Teleservice, UserData};
+use ismsd::pdu::cdma::{
+    Address, BearerData, CategoryProgram, CategoryResult, CauseCodes, TransportType,
+};
+use ismsd::pdu::cdma::{Incoming, Layout, Message, MessageType, Status, Teleservice, UserData};
 use ismsd::pdu::wap::{WdpPorts, WdpSegment};
-use ismsd::pdu::{hex, Body, Class, Delivery, Format, Header, Options, Segment, Submit, Voicemail};
+use ismsd::pdu::{
+    hex, Class, DecodedBody, Delivery, Format, Header, Segment, SubmitOptions, SubmitPdu, Voicemail,
+};
 use ismsd::ril::CdmaMessage;
 
 use crate::support::{bytes, number, submits, text_of};
 
-fn incoming(teleservice: Teleservice, bearer: Vec<u8>) -> Received {
+fn incoming(teleservice: Teleservice, bearer: Vec<u8>) -> Incoming {
     let address = Address::from(&number());
     Message { teleservice, address, bearer, ..Message::default() }.receive().unwrap()
 }
 
 fn segment(teleservice: Teleservice, bearer: Vec<u8>) -> Segment {
     match incoming(teleservice, bearer) {
-        Received::Segment(segment) => segment,
+        Incoming::Segment(segment) => segment,
         other => panic!("{other:?}"),
     }
 }
@@ -51,7 +55,7 @@ fn every_encoding_is_read() {
         assert_eq!(text_of(body).to_string(), text);
     }
     let shift_jis = segment(Teleservice::WMT, user_data(&[(5, 5), (8, 2), (16, 0x82A0)]));
-    assert_eq!(shift_jis.payload.body(), Body::Data(vec![0x82, 0xA0]));
+    assert_eq!(shift_jis.payload.body(), DecodedBody::Data(vec![0x82, 0xA0]));
 }
 
 #[test]
@@ -66,8 +70,10 @@ fn unicode_after_an_odd_header_is_read_with_the_fill_at_either_end() {
 
 #[test]
 fn a_submit_is_laid_out_for_the_air_for_android_and_for_rild() {
-    let options = Options { status_reports: &[true], priority: Some(2), ..Options::default() };
-    let Submit::Cdma(mut message) = submits(Format::Cdma, &["Hi".into()], options).remove(0) else {
+    let options =
+        SubmitOptions { status_reports: &[true], priority: Some(2), ..SubmitOptions::default() };
+    let SubmitPdu::Cdma(mut message) = submits(Format::Cdma, &["Hi".into()], options).remove(0)
+    else {
         panic!("not 3GPP2");
     };
     message.set_message_id(0xABCD);
@@ -100,9 +106,9 @@ fn long_messages_take_the_carriers_alphabet_but_lose_nothing() {
         (["a", "é"], true, "ucs2", Teleservice::WEMT),
         (["a", "ж"], false, "ucs2", Teleservice::WEMT),
     ] {
-        let options = Options { cdma_ascii, ..Options::default() };
+        let options = SubmitOptions { cdma_ascii, ..SubmitOptions::default() };
         for submit in submits(Format::Cdma, &parts.map(Into::into), options) {
-            let Submit::Cdma(message) = submit else { panic!("not 3GPP2") };
+            let SubmitPdu::Cdma(message) = submit else { panic!("not 3GPP2") };
             let data = message.bearer_data().unwrap().user_data.unwrap();
             assert_eq!((data.encoding().name(), message.teleservice), (encoding, teleservice));
         }
@@ -122,7 +128,7 @@ fn delivery_acknowledgements_give_their_outcome() {
         ("1401CA", Delivery::Failed),
     ] {
         let received = incoming(Teleservice::WMT, bytes(&format!("0003412340{status}")));
-        let Received::DeliveryAck { message_id, status } = received else { panic!("{received:?}") };
+        let Incoming::DeliveryAck { message_id, status } = received else { panic!("{received:?}") };
         assert_eq!((message_id, status.outcome()), (0x1234, outcome));
     }
     assert_eq!(Status(0x00).to_string(), "pending: accepted");
@@ -132,17 +138,17 @@ fn delivery_acknowledgements_give_their_outcome() {
 
 #[test]
 fn teleservices_are_told_apart() {
-    let news = |count| Received::Voicemail(Voicemail { count, discard: true });
+    let news = |count| Incoming::Voicemail(Voicemail { count, discard: true });
     let is91 = user_data(&[(5, 1), (8, 0x82), (8, 3), (6, 0x11), (6, 0x12), (6, 0)]);
     assert_eq!(incoming(Teleservice::VMN, bytes("0003100010 0B0142")), news(Some(42)));
     assert_eq!(incoming(Teleservice::VMN, is91), news(Some(12)));
     assert_eq!(incoming(Teleservice::VMN, bytes("0003100010")), news(None));
     assert_eq!(incoming(Teleservice::MWI, vec![200]), news(Some(99)));
-    assert_eq!(incoming(Teleservice::SCPT, vec![]), Received::CategoryProgram);
-    assert_eq!(incoming(Teleservice(0x1001), vec![]), Received::Unsupported);
+    assert_eq!(incoming(Teleservice::SCPT, vec![]), Incoming::CategoryProgram);
+    assert_eq!(incoming(Teleservice(0x1001), vec![]), Incoming::Unsupported);
     assert_eq!(segment(Teleservice::WMT, bytes("0003100010 0F0100")).class, Some(Class::Flash));
     let broadcast = CdmaMessage { service_present: true, ..CdmaMessage::default() };
-    assert_eq!(Message::from(broadcast).receive(), Ok(Received::Broadcast));
+    assert_eq!(Message::from(broadcast).receive(), Ok(Incoming::Broadcast));
 }
 
 #[test]
@@ -154,10 +160,10 @@ fn wap_is_unwrapped_into_parts() {
     let concat = wrapped.concat.unwrap();
     assert_eq!((wrapped.wdp, concat.reference, concat.total, concat.seq), (true, 77, 2, 1));
     assert_eq!(wrapped.ports.unwrap().destination, 2948);
-    assert_eq!(wrapped.payload.body(), Body::Data(b"ab".to_vec()));
+    assert_eq!(wrapped.payload.body(), DecodedBody::Data(b"ab".to_vec()));
 
-    assert_eq!(incoming(Teleservice::WAP, carrying(1, &[0, 2, 2])), Received::BrokenWap);
-    assert_eq!(incoming(Teleservice::WRAPPED_WAP, carrying(1, &[9])), Received::BrokenWap);
+    assert_eq!(incoming(Teleservice::WAP, carrying(1, &[0, 2, 2])), Incoming::BrokenWap);
+    assert_eq!(incoming(Teleservice::WRAPPED_WAP, carrying(1, &[9])), Incoming::BrokenWap);
 }
 
 #[test]
@@ -189,8 +195,14 @@ fn the_transport_layer_has_three_kinds_of_message() {
     let cause_codes = Some(CauseCodes { reply_seq: 1, error_class: 2, cause: 35 });
     let email = Address::email("a@b");
     for (encoded, message) in [
-        ("02 07020623", Message { kind: Kind::Acknowledge, cause_codes, ..Message::default() }),
-        ("01 01021000", Message { kind: Kind::Broadcast, category: 0x1000, ..Message::default() }),
+        (
+            "02 07020623",
+            Message { kind: TransportType::Acknowledge, cause_codes, ..Message::default() },
+        ),
+        (
+            "01 01021000",
+            Message { kind: TransportType::Broadcast, category: 0x1000, ..Message::default() },
+        ),
         (
             "00 00021002 0205D01B0A0310",
             Message { teleservice: Teleservice::WMT, address: email, ..Message::default() },

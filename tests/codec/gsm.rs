@@ -2,7 +2,9 @@
 
 use ismsd::pdu::gsm::{self, Address, Alphabet, Dcs, Deliver, NumberType, SimRecord, SimStatus};
 use ismsd::pdu::gsm::{StatusReport, Submit, UserData, Validity};
-use ismsd::pdu::{hex, join, Body, Class, Delivery, Header, Payload, Tables, Voicemail, Width};
+use ismsd::pdu::{
+    hex, join, Class, DecodedBody, Delivery, Header, Payload, Tables, Voicemail, Width,
+};
 
 use crate::support::{bytes, language, text_of};
 
@@ -102,7 +104,7 @@ fn header_elements_are_found_among_unknown_ones() {
     assert_eq!((concat.reference, concat.width), (0xABCD, Width::Sixteen));
     assert_eq!((concat.total, concat.seq), (3, 2));
     assert_eq!((ports.destination, ports.source, ports.width), (0xF1, 0xF2, Width::Eight));
-    assert_eq!(segment.payload.body(), Body::Data(vec![0x2A]));
+    assert_eq!(segment.payload.body(), DecodedBody::Data(vec![0x2A]));
 }
 
 #[test]
@@ -145,7 +147,7 @@ fn parts_are_joined_before_they_are_decoded() {
         assert_eq!(text_of(join(parts.iter().map(Option::as_ref))).to_string(), text);
     }
     let octets = Payload::Octets(vec![1, 2]);
-    assert_eq!(join([Some(&octets), None, Some(&octets)]), Body::Data(vec![1, 2, 1, 2]));
+    assert_eq!(join([Some(&octets), None, Some(&octets)]), DecodedBody::Data(vec![1, 2, 1, 2]));
 }
 
 #[test]

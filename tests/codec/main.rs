@@ -5,6 +5,8 @@ mod cdma;
 mod cli;
 mod gsm;
 mod properties;
+#[path = "../support/skip.rs"]
+mod skip;
 mod split;
 mod support;
 mod tshark;

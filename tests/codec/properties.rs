@@ -3,7 +3,9 @@
 use fastrand::Rng;
 use ismsd::pdu::cdma::{self, BearerData, Layout, Message};
 use ismsd::pdu::gsm::{self, Pdu, Tpdu, Validity};
-use ismsd::pdu::{self, Content, Field, Format, Language, Languages, Options, Tables, Text};
+use ismsd::pdu::{
+    self, Field, Format, Language, Languages, SubmitContent, SubmitOptions, Tables, Text,
+};
 use unicode_segmentation::UnicodeSegmentation;
 
 use crate::support::*;
@@ -116,7 +118,8 @@ fn the_parts_joined_equal_the_text() {
             units.insert(rng.usize(..=units.len()), rng.u16(0xD800..0xE000));
         }
         let parts = pdu::split(&units.as_slice().into(), format, languages).unwrap().into_owned();
-        let options = Options { languages, cdma_ascii: rng.bool(), ..Options::default() };
+        let options =
+            SubmitOptions { languages, cdma_ascii: rng.bool(), ..SubmitOptions::default() };
         let submits = submits(format, &parts, options);
         let payloads: Vec<_> = submits.iter().map(|it| payload(format, &on_air(it))).collect();
         assert_eq!(text_of(pdu::join(payloads.iter().map(Some))).units(), units);
@@ -127,9 +130,10 @@ fn the_parts_joined_equal_the_text() {
 /// of what fits.
 fn fewest_parts(text: &Text, languages: Languages) -> usize {
     let fits = |parts: &[Text], reference| {
-        let options = Options { reference, languages, ..Options::default() };
-        let submits = pdu::compose(Format::Gsm, &number(), Content::Text(parts), &options).ok()?;
-        let pdu::Submit::Gsm(submit) = &submits[0] else { return None };
+        let options = SubmitOptions { reference, languages, ..SubmitOptions::default() };
+        let submits =
+            pdu::compose(Format::Gsm, &number(), SubmitContent::Text(parts), &options).ok()?;
+        let pdu::SubmitPdu::Gsm(submit) = &submits[0] else { return None };
         Some(submit.user_data.dcs())
     };
     if fits(std::slice::from_ref(text), None).is_some() {
@@ -218,7 +222,7 @@ fn no_damage_to_a_3gpp2_message_panics() {
         message.bearer = damaged(rng, message.bearer);
         message.teleservice.0 = [0x1002, 0x1003, 0x1004, 0xFDEA, 0x40000][rng.usize(..5)];
         message.set_message_id(1);
-        if let Ok(cdma::Received::Segment(segment)) = message.receive() {
+        if let Ok(cdma::Incoming::Segment(segment)) = message.receive() {
             segment.payload.body();
         }
         if let Ok(bearer) = message.bearer_data() {

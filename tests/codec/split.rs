@@ -1,6 +1,8 @@
 //! Splitting and composing.
 
-use ismsd::pdu::{self, hex, Content, EncodeError, Format, Languages, Options, Submit, Text};
+use ismsd::pdu::{
+    self, hex, EncodeError, Format, Languages, SubmitContent, SubmitOptions, SubmitPdu, Text,
+};
 
 use crate::support::{language, number, on_air, payload, submits, text_of};
 
@@ -70,18 +72,24 @@ fn more_than_255_parts_are_refused() {
 #[test]
 fn what_cannot_be_sent_is_named() {
     let error = |format, content| {
-        let options = Options { reference: Some(1), ..Options::default() };
+        let options = SubmitOptions { reference: Some(1), ..SubmitOptions::default() };
         pdu::compose(format, &number(), content, &options).unwrap_err().to_string()
     };
     let long = ["a".into(), "a".repeat(154).as_str().into()];
     let widened = ["a".repeat(68).as_str().into(), "ж".into()];
     let many = vec![Text::default(); 256];
     for format in [Format::Gsm, Format::Cdma] {
-        assert_eq!(error(format, Content::Text(&[])), "the message has no parts");
-        assert_eq!(error(format, Content::Text(&many)), "the text needs more than 255 parts");
-        assert_eq!(error(format, Content::Text(&long)), "part 2 is 154 septets long; 153 fit");
-        assert_eq!(error(format, Content::Text(&widened)), "part 1 is 136 octets long; 134 fit");
-        let data = Content::Data { port: 1, bytes: &[0; 134] };
+        assert_eq!(error(format, SubmitContent::Text(&[])), "the message has no parts");
+        assert_eq!(error(format, SubmitContent::Text(&many)), "the text needs more than 255 parts");
+        assert_eq!(
+            error(format, SubmitContent::Text(&long)),
+            "part 2 is 154 septets long; 153 fit"
+        );
+        assert_eq!(
+            error(format, SubmitContent::Text(&widened)),
+            "part 1 is 136 octets long; 134 fit"
+        );
+        let data = SubmitContent::Data { port: 1, bytes: &[0; 134] };
         assert_eq!(error(format, data), "part 1 is 134 octets long; 133 fit");
     }
 }
@@ -90,7 +98,7 @@ fn what_cannot_be_sent_is_named() {
 fn an_apps_parts_are_sent_as_given_in_one_encoding() {
     let parts = ["a".into(), Text::default(), vec![0xD83D].into(), vec![0xDE00].into()];
     for format in [Format::Gsm, Format::Cdma] {
-        for (part, submit) in parts.iter().zip(submits(format, &parts, Options::default())) {
+        for (part, submit) in parts.iter().zip(submits(format, &parts, SubmitOptions::default())) {
             let payload = payload(format, &on_air(&submit));
             assert!(matches!(payload, pdu::Payload::Ucs2(_)));
             assert_eq!(text_of(payload.body()).units(), part.units());
@@ -100,10 +108,13 @@ fn an_apps_parts_are_sent_as_given_in_one_encoding() {
 
 #[test]
 fn the_options_reach_each_part() {
-    let options =
-        Options { status_reports: &[true], validity_minutes: Some(60), ..Options::default() };
+    let options = SubmitOptions {
+        status_reports: &[true],
+        validity_minutes: Some(60),
+        ..SubmitOptions::default()
+    };
     let mut submits = submits(Format::Gsm, &["a".into(), "b".into()], options);
-    if let Submit::Gsm(retry) = &mut submits[1] {
+    if let SubmitPdu::Gsm(retry) = &mut submits[1] {
         (retry.message_ref, retry.reject_duplicates) = (0x2A, true);
     }
     let tpdus: Vec<_> = submits.iter().map(|submit| hex::encode(&on_air(submit))).collect();

@@ -5,10 +5,14 @@ use std::process::{Command, Output, Stdio};
 
 use fastrand::Rng;
 use ismsd::pdu::gsm::{self, Dcs, Pid};
-use ismsd::pdu::{self, cdma, hex, Body, Concat, Content, Format, Header, Language, Languages};
 use ismsd::pdu::{
-    Number, Options, Payload, Ports, Submit, Tables, Text, Timestamp, Voicemail, Width,
+    self, cdma, hex, Concat, DecodedBody, Format, Header, Language, Languages, SubmitContent,
 };
+use ismsd::pdu::{
+    Number, Payload, Ports, SubmitOptions, SubmitPdu, Tables, Text, Timestamp, Voicemail, Width,
+};
+
+pub use crate::skip::{skip, skip_without};
 
 pub fn bytes(text: &str) -> Vec<u8> {
     hex::decode(text).unwrap()
@@ -20,17 +24,6 @@ pub fn number() -> Number {
 
 pub fn language(name: &str) -> Language {
     name.parse().unwrap()
-}
-
-/// Says that a test is skipped, past the harness's capture.
-pub fn skip(why: &str) {
-    std::io::stderr().write_all(format!("skipped: {why}\n").as_bytes()).unwrap();
-}
-
-/// Skips a test for want of a tool, which CI must have.
-pub fn skip_without(tool: &str) {
-    assert!(std::env::var_os("CI").is_none(), "{tool} is missing");
-    skip(&format!("{tool} is missing"));
 }
 
 /// Runs a command with `input` on its standard input.
@@ -53,16 +46,16 @@ pub fn smsctl(args: &[&str], input: &str) -> (i32, String, String) {
 }
 
 /// Composes parts as the dispatcher does: with a reference if there are several.
-pub fn submits(format: Format, parts: &[Text], options: Options) -> Vec<Submit> {
-    let options = Options { reference: (parts.len() > 1).then_some(7), ..options };
-    pdu::compose(format, &number(), Content::Text(parts), &options).unwrap()
+pub fn submits(format: Format, parts: &[Text], options: SubmitOptions) -> Vec<SubmitPdu> {
+    let options = SubmitOptions { reference: (parts.len() > 1).then_some(7), ..options };
+    pdu::compose(format, &number(), SubmitContent::Text(parts), &options).unwrap()
 }
 
 /// A TPDU, or a transport layer message.
-pub fn on_air(submit: &Submit) -> Vec<u8> {
+pub fn on_air(submit: &SubmitPdu) -> Vec<u8> {
     match submit {
-        Submit::Gsm(submit) => submit.encode(),
-        Submit::Cdma(message) => message.encode(cdma::Layout::Transport).unwrap(),
+        SubmitPdu::Gsm(submit) => submit.encode(),
+        SubmitPdu::Cdma(message) => message.encode(cdma::Layout::Transport).unwrap(),
     }
 }
 
@@ -77,10 +70,10 @@ pub fn payload(format: Format, bytes: &[u8]) -> Payload {
     }
 }
 
-pub fn text_of(body: Body) -> Text {
+pub fn text_of(body: DecodedBody) -> Text {
     match body {
-        Body::Text(text) => text,
-        Body::Data(_) => panic!("data, not text"),
+        DecodedBody::Text(text) => text,
+        DecodedBody::Data(_) => panic!("data, not text"),
     }
 }
 

@@ -3,7 +3,9 @@
 use std::process::Command;
 
 use fastrand::Rng;
-use ismsd::pdu::{self, cdma, gsm, Content, Format, Header, Languages, Options, Submit, Timestamp};
+use ismsd::pdu::{
+    self, cdma, gsm, Format, Header, Languages, SubmitContent, SubmitOptions, SubmitPdu, Timestamp,
+};
 use serde_json::Value;
 
 use crate::support::*;
@@ -52,15 +54,18 @@ fn check(dissector: &str, cases: &[Case]) {
 }
 
 /// Each part of seeded texts: its text and submit, its number if any, and whether it wants a report.
-fn parts(format: Format, mut each: impl FnMut(&pdu::Text, Submit, Option<usize>, bool)) {
+fn parts(format: Format, mut each: impl FnMut(&pdu::Text, SubmitPdu, Option<usize>, bool)) {
     for seed in 0..150 {
         let rng = &mut Rng::with_seed(seed);
         let parts = pdu::split(&random_text(rng, Languages::NONE), format, Languages::NONE)
             .unwrap()
             .into_owned();
         let reports = vec![rng.bool(); parts.len()];
-        let options =
-            Options { status_reports: &reports, cdma_ascii: rng.bool(), ..Options::default() };
+        let options = SubmitOptions {
+            status_reports: &reports,
+            cdma_ascii: rng.bool(),
+            ..SubmitOptions::default()
+        };
         for (index, submit) in submits(format, &parts, options).into_iter().enumerate() {
             each(&parts[index], submit, (parts.len() > 1).then_some(index + 1), reports[index]);
         }
@@ -81,8 +86,8 @@ fn tshark_reads_our_3gpp() {
         cases.push(Case { bytes: on_air(&submit), outgoing: true, fields });
     });
 
-    let options = Options { validity_minutes: Some(1440), ..Options::default() };
-    let data = Content::Data { port: 16962, bytes: &[1, 2] };
+    let options = SubmitOptions { validity_minutes: Some(1440), ..SubmitOptions::default() };
+    let data = SubmitContent::Data { port: 16962, bytes: &[1, 2] };
     let bytes = on_air(&pdu::compose(Format::Gsm, &number(), data, &options).unwrap()[0]);
     let fields = fields! {
         "gsm_sms.destination_port": 16962, "gsm_sms.sms_body": "0102", "gsm_sms.vp.validity_period": 167,
@@ -133,7 +138,7 @@ fn tshark_reads_our_3gpp2() {
         status: Some(cdma::Status(0xCA)),
         ..cdma::BearerData::new(cdma::MessageType::DeliveryAck, 4660)
     };
-    let bytes = on_air(&Submit::Cdma(cdma::Message::new(address, &bearer).unwrap()));
+    let bytes = on_air(&SubmitPdu::Cdma(cdma::Message::new(address, &bearer).unwrap()));
     let fields = fields! {
         "ansi_637_trans.addr_param.number": "5555550100", "ansi_637_tele.cb_num.number": "5555550100",
         "ansi_637_tele.msg_type": 4, "ansi_637_tele.msg_id": 4660,

@@ -2,16 +2,16 @@
 
 use serde_json::{json, Value};
 
-use super::{extend, local, Part};
+use super::decoded::{extend, local, DecodedPdu};
 use crate::pdu::cdma::{
-    self, BearerData, Encoding, Kind, Message, Received, Teleservice, UserData,
+    self, BearerData, Encoding, Incoming, Message, Teleservice, TransportType, UserData,
 };
-use crate::pdu::{hex, Class, Error, Field};
+use crate::pdu::{hex, Class, DecodeError, Field};
 
 /// The forms that a 3GPP2 message is found in.
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 #[value(rename_all = "snake_case")]
-pub(super) enum Layout {
+pub(super) enum LayoutOption {
     /// The transport layer, as on the air
     Transport,
     /// Only the bearer data's subparameters
@@ -26,20 +26,22 @@ pub(super) enum Layout {
 
 pub(super) fn explain(
     bytes: &[u8],
-    layout: Layout,
+    layout: LayoutOption,
     fields: &mut Vec<Field>,
-) -> Result<Part, Error> {
+) -> Result<DecodedPdu, DecodeError> {
     let message = match layout {
-        Layout::Transport => Message::explain(bytes, cdma::Layout::Transport, fields)?,
-        Layout::RuimRecord => Message::explain(bytes, cdma::Layout::RuimRecord, fields)?,
-        Layout::AndroidSubmit => Message::explain(bytes, cdma::Layout::AndroidSubmit, fields)?,
-        Layout::AndroidPdu => Message::explain(bytes, cdma::Layout::AndroidPdu, fields)?,
-        Layout::BearerData => {
+        LayoutOption::Transport => Message::explain(bytes, cdma::Layout::Transport, fields)?,
+        LayoutOption::RuimRecord => Message::explain(bytes, cdma::Layout::RuimRecord, fields)?,
+        LayoutOption::AndroidSubmit => {
+            Message::explain(bytes, cdma::Layout::AndroidSubmit, fields)?
+        }
+        LayoutOption::AndroidPdu => Message::explain(bytes, cdma::Layout::AndroidPdu, fields)?,
+        LayoutOption::BearerData => {
             BearerData::explain(bytes, fields)?;
             Message { bearer: bytes.to_vec(), ..Message::default() }
         }
     };
-    let mut part = Part {
+    let mut part = DecodedPdu {
         fields: transport(&message),
         address: Some(message.address.text()).filter(|address| !address.is_empty()),
         concat: None,
@@ -52,7 +54,7 @@ pub(super) fn explain(
     let bearer = message.bearer_data()?;
     extend(&mut part.fields, subparameters(&bearer));
     let segment = match message.receive()? {
-        Received::Segment(segment) => segment,
+        Incoming::Segment(segment) => segment,
         _ => message.segment(&bearer),
     };
     let has_data = bearer.user_data.is_some() || !bearer.multiple_encoding.is_empty();
@@ -64,9 +66,9 @@ pub(super) fn explain(
 fn transport(message: &Message) -> Value {
     json!({
         "format": "3gpp2",
-        "kind": (message.kind == Kind::Acknowledge).then_some("acknowledge"),
+        "kind": (message.kind == TransportType::Acknowledge).then_some("acknowledge"),
         "teleservice": Some(message.teleservice.0).filter(|&teleservice| teleservice != 0),
-        "category": (message.kind == Kind::Broadcast).then_some(message.category),
+        "category": (message.kind == TransportType::Broadcast).then_some(message.category),
     })
 }
 

@@ -2,15 +2,15 @@
 
 use serde_json::{json, Value};
 
-use super::{extend, local, Part};
+use super::decoded::{extend, local, DecodedPdu};
 use crate::pdu::gsm::{Address, Alphabet, Deliver, Pdu, Pid, StatusReport, Submit, Tpdu, UserData};
-use crate::pdu::{gsm::Validity, Class, Error, Field};
+use crate::pdu::{gsm::Validity, Class, DecodeError, Field};
 
 pub(super) fn explain(
     bytes: &[u8],
     has_smsc: bool,
     fields: &mut Vec<Field>,
-) -> Result<Part, Error> {
+) -> Result<DecodedPdu, DecodeError> {
     let pdu = Pdu::explain(bytes, has_smsc, fields)?;
     let (mut fields, address, pid, data) = match &pdu.tpdu {
         Tpdu::Deliver(it) => (deliver(it), &it.sender, Some(it.pid), Some(&it.user_data)),
@@ -33,7 +33,7 @@ pub(super) fn explain(
         }),
     });
     extend(&mut fields, common);
-    Ok(Part {
+    Ok(DecodedPdu {
         fields,
         address: Some(address.text()),
         concat: header.concat,

@@ -6,27 +6,27 @@ use std::fmt;
 use anyhow::{bail, Context, Result};
 use serde_json::{json, Value};
 
-use super::{extend, Part};
+use super::decoded::{extend, DecodedPdu};
 use crate::cli::printable::printable;
 use crate::pdu::wap::{ContentType, Expiry, MmsNotification, Push, WapError, PUSH_PORT};
-use crate::pdu::{self, hex, Body, Ports, Timestamp};
+use crate::pdu::{self, hex, DecodedBody, Ports, Timestamp};
 
 /// E-mail gateways send from a short code of at most this many digits.
 const MAX_GATEWAY_DIGITS: usize = 4;
 
-pub(super) struct Message {
+pub(super) struct JoinedMessage {
     /// The earliest part that was given, which speaks for the rest.
-    first: Part,
+    first: DecodedPdu,
     given: usize,
     missing: Vec<u8>,
     ports: Option<Ports>,
-    body: Option<Body>,
+    body: Option<DecodedBody>,
 }
 
-impl Message {
+impl JoinedMessage {
     /// Puts the parts in order and joins them. Of two with one number, the first counts.
-    pub fn join(parts: Vec<Part>) -> Result<Message> {
-        let series = |part: &Part| part.concat.map(|it| (it.reference, it.width, it.total));
+    pub fn join(parts: Vec<DecodedPdu>) -> Result<JoinedMessage> {
+        let series = |part: &DecodedPdu| part.concat.map(|it| (it.reference, it.width, it.total));
         for (pair, number) in parts.windows(2).zip(2..) {
             let why = match (series(&pair[0]), series(&pair[1])) {
                 (None, _) | (_, None) => "one has no concatenation header",
@@ -37,13 +37,14 @@ impl Message {
             bail!("PDUs {} and {number} are not parts of one message: {why}", number - 1);
         }
         let total = parts.first().and_then(|part| part.concat).map_or(1, |concat| concat.total);
-        let seq = |part: &Part| part.concat.map_or(1, |concat| concat.seq);
-        let parts: BTreeMap<u8, Part> = parts.into_iter().rev().map(|it| (seq(&it), it)).collect();
+        let seq = |part: &DecodedPdu| part.concat.map_or(1, |concat| concat.seq);
+        let parts: BTreeMap<u8, DecodedPdu> =
+            parts.into_iter().rev().map(|it| (seq(&it), it)).collect();
 
         // A part that is given alone is shown as it is, with no gaps around it.
         let wanted = (1..=total).filter(|seq| parts.len() > 1 || parts.contains_key(seq));
         let payloads: Vec<_> = wanted.map(|seq| parts.get(&seq)?.payload.as_ref()).collect();
-        Ok(Message {
+        Ok(JoinedMessage {
             given: parts.len(),
             missing: (1..=total).filter(|seq| !parts.contains_key(seq)).collect(),
             ports: parts.values().find_map(|part| part.ports),
@@ -62,8 +63,8 @@ impl Message {
             json
         });
         let (text, data) = match &self.body {
-            Some(Body::Text(text)) => (Some(text.to_string()), None),
-            Some(Body::Data(data)) => (None, Some(hex::encode(data))),
+            Some(DecodedBody::Text(text)) => (Some(text.to_string()), None),
+            Some(DecodedBody::Data(data)) => (None, Some(hex::encode(data))),
             None => (None, None),
         };
         let email = text.as_deref().and_then(|text| self.email(text));
@@ -114,7 +115,7 @@ impl Message {
 
     /// The WAP push, if the whole of one was given, and the MMS notification in it.
     fn push(&self) -> Option<Result<(Push, Option<MmsNotification>), WapError>> {
-        let Some(Body::Data(data)) = &self.body else { return None };
+        let Some(DecodedBody::Data(data)) = &self.body else { return None };
         (self.ports?.destination == PUSH_PORT && self.missing.is_empty()).then(|| {
             let push = Push::decode(data)?;
             let body =
@@ -124,7 +125,7 @@ impl Message {
     }
 }
 
-impl fmt::Display for Message {
+impl fmt::Display for JoinedMessage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut line = |name: &str, value: &str| writeln!(f, "{name:<10}{}", printable(value));
         if !self.missing.is_empty() {
@@ -132,9 +133,9 @@ impl fmt::Display for Message {
             line("Missing", &format!("part {}", numbers.join(", ")))?;
         }
         match &self.body {
-            Some(Body::Text(text)) if text.is_empty() => line("Text", "(empty)")?,
-            Some(Body::Text(text)) => line("Text", &text.to_string())?,
-            Some(Body::Data(data)) => line("Data", &hex::encode(data))?,
+            Some(DecodedBody::Text(text)) if text.is_empty() => line("Text", "(empty)")?,
+            Some(DecodedBody::Text(text)) => line("Text", &text.to_string())?,
+            Some(DecodedBody::Data(data)) => line("Data", &hex::encode(data))?,
             None => {}
         }
         let (push, mms) = match self.push() {

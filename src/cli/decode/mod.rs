@@ -1,6 +1,10 @@
 //! `smsctl decode`: what a PDU says, field by field.
+//!
+//! `gsm` and `cdma` each read one PDU, `message` joins several, and `table` lays their fields out.
+//! This folder uses the codecs and the helpers of the command line, and never the daemon.
 
 mod cdma;
+mod decoded;
 mod gsm;
 mod message;
 mod table;
@@ -9,12 +13,12 @@ use std::io::{self, IsTerminal, Read, Write};
 use std::process::ExitCode;
 
 use anyhow::{anyhow, Context, Result};
-use serde_json::Value;
 
-use self::message::Message;
+use self::decoded::DecodedPdu;
+use self::message::JoinedMessage;
 use super::exit::usage;
 use super::printable::printable_json;
-use crate::pdu::{self, hex, Concat, Field, Format, Payload, Ports, Tables};
+use crate::pdu::{self, hex, Field, Format, Payload, Tables};
 
 /// Ten times what 255 parts take as spaced hex.
 const MAX_INPUT_BYTES: u64 = 2 << 20;
@@ -45,27 +49,18 @@ pub(super) struct Args {
     no_smsc: bool,
     /// How the bytes are laid out (3gpp2) [default: transport]
     #[arg(long)]
-    layout: Option<cdma::Layout>,
+    layout: Option<cdma::LayoutOption>,
     /// Read 7-bit text with these national tables, whatever the header says: names or numbers,
     /// such as turkish or 0,2
     #[arg(long, value_name = "LOCKING[,SINGLE]", value_parser = tables)]
     tables: Option<Tables>,
 }
 
-/// What joining needs from one PDU, and its own fields as a JSON object.
-struct Part {
-    fields: Value,
-    address: Option<String>,
-    concat: Option<Concat>,
-    ports: Option<Ports>,
-    payload: Option<Payload>,
-}
-
 /// Prints the explanation, as far as the PDUs can be read.
 pub(super) fn run(args: Args) -> Result<ExitCode> {
     let layout = match (args.format, args.layout) {
         (Some(Format::Gsm), Some(_)) => return Err(usage("--layout is only for --format 3gpp2")),
-        (Some(Format::Cdma), None) => Some(cdma::Layout::Transport),
+        (Some(Format::Cdma), None) => Some(cdma::LayoutOption::Transport),
         (_, layout) => layout,
     };
     let texts = if args.pdus.is_empty() { read_lines()? } else { regroup(args.pdus) };
@@ -90,7 +85,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
         }
         parts.push(part);
     }
-    let message = Message::join(parts)?;
+    let message = JoinedMessage::join(parts)?;
     match args.json {
         true => writeln!(out, "{}", printable_json(&message.into_json()))?,
         false => write!(out, "{message}")?,
@@ -101,10 +96,10 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
 /// A PDU with a `layout` is 3GPP2.
 fn explain(
     bytes: &[u8],
-    layout: Option<cdma::Layout>,
+    layout: Option<cdma::LayoutOption>,
     has_smsc: bool,
     fields: &mut Vec<Field>,
-) -> Result<Part, pdu::Error> {
+) -> Result<DecodedPdu, pdu::DecodeError> {
     match layout {
         Some(layout) => cdma::explain(bytes, layout, fields),
         None => gsm::explain(bytes, has_smsc, fields),
@@ -112,12 +107,12 @@ fn explain(
 }
 
 /// Suggests the options under which all of `bytes` can be read, if there are any.
-fn hint(bytes: &[u8], layout: Option<cdma::Layout>, has_smsc: bool) -> &'static str {
+fn hint(bytes: &[u8], layout: Option<cdma::LayoutOption>, has_smsc: bool) -> &'static str {
     let readings = [
         (None, true, " (it reads as 3gpp with an SMSC field)"),
         (None, false, " (it reads as 3gpp with --no-smsc)"),
-        (Some(cdma::Layout::Transport), has_smsc, " (it reads with --layout transport)"),
-        (Some(cdma::Layout::BearerData), has_smsc, " (it reads with --layout bearer_data)"),
+        (Some(cdma::LayoutOption::Transport), has_smsc, " (it reads with --layout transport)"),
+        (Some(cdma::LayoutOption::BearerData), has_smsc, " (it reads with --layout bearer_data)"),
     ];
     let reads = |&(other, smsc, _): &(_, _, _)| {
         let mut fields = Vec::new();
@@ -156,16 +151,4 @@ fn read_lines() -> Result<Vec<String>> {
 fn tables(text: &str) -> Result<Tables, pdu::UnknownLanguage> {
     let (locking, single) = text.split_once(',').unwrap_or((text, text));
     Ok(Tables { locking: locking.parse()?, single: single.parse()? })
-}
-
-/// Adds the keys of the object `more` to the object `fields`.
-fn extend(fields: &mut Value, more: Value) {
-    if let (Value::Object(fields), Value::Object(more)) = (fields, more) {
-        fields.extend(more);
-    }
-}
-
-/// The date and time without the zone.
-fn local(time: pdu::Timestamp) -> String {
-    pdu::Timestamp { zone: None, ..time }.to_string()
 }

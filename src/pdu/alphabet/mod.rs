@@ -1,10 +1,12 @@
-//! The GSM 7-bit alphabets of TS 23.038.
+//! The GSM 7-bit alphabets of TS 23.038: their tables, and the packing of septets into octets.
+//!
+//! This folder uses only the list of languages.
 
 mod locking;
 pub(super) mod packing;
 mod single;
 
-use super::Language;
+use super::{Language, Languages};
 
 /// Says that the next septet is from the single shift table.
 pub(super) const ESCAPE: u8 = 0x1B;
@@ -33,6 +35,12 @@ pub struct Tables {
 impl Tables {
     /// The default alphabet and its extension table.
     pub const DEFAULT: Tables = Tables { locking: Language::DEFAULT, single: Language::DEFAULT };
+
+    /// Every pair that `languages` allows, the default pair first.
+    #[inline]
+    pub(super) fn allowed_by(languages: Languages) -> impl Iterator<Item = Tables> {
+        languages.pairs().map(|(locking, single)| Tables { locking, single })
+    }
 
     #[inline]
     fn inverses(self) -> (&'static Inverse, &'static Inverse) {

@@ -1,8 +1,8 @@
 //! Android's own layouts, which are never on the air. Integers are big-endian.
 
-use super::{Address, CauseCodes, Kind, Message, Subaddress, Teleservice};
-use crate::pdu::reader::Reader;
-use crate::pdu::{EncodeError, Error};
+use super::{Address, CauseCodes, Message, Subaddress, Teleservice, TransportType};
+use crate::pdu::reader::PduReader;
+use crate::pdu::{DecodeError, EncodeError};
 
 impl Message {
     /// What `SmsMessage.createFromPdu` reads. Digits are characters, whatever their mode.
@@ -19,8 +19,8 @@ impl Message {
         Ok(out)
     }
 
-    pub(super) fn read_android_pdu(input: &mut Reader) -> Result<Message, Error> {
-        let kind = Kind::read(input, 4)?;
+    pub(super) fn read_android_pdu(input: &mut PduReader) -> Result<Message, DecodeError> {
+        let kind = TransportType::read(input, 4)?;
         let teleservice = read_teleservice(input)?;
         let category = read_int(input, "service category")? as u16;
         let (form, characters) = read_address(input)?;
@@ -45,7 +45,7 @@ impl Message {
 
     /// What `CommandsInterface.sendCdmaSms` takes. Digits are as on the air, one to a byte.
     pub(super) fn to_android_submit(&self) -> Result<Vec<u8>, EncodeError> {
-        let is_broadcast = self.kind == Kind::Broadcast;
+        let is_broadcast = self.kind == TransportType::Broadcast;
         let mut out = Vec::new();
         write_ints(&mut out, [self.teleservice.0, is_broadcast.into(), self.category.into()]);
         write_address(&mut out, &self.address, &self.address.digits)?;
@@ -56,7 +56,7 @@ impl Message {
         Ok(out)
     }
 
-    pub(super) fn read_android_submit(input: &mut Reader) -> Result<Message, Error> {
+    pub(super) fn read_android_submit(input: &mut PduReader) -> Result<Message, DecodeError> {
         let teleservice = read_teleservice(input)?;
         let is_broadcast = read_int(input, "service present")? != 0;
         let category = read_int(input, "service category")? as u16;
@@ -66,7 +66,7 @@ impl Message {
         let [kind, odd] = input.array("subaddress form")?;
         let octets = read_counted(input, "subaddress")?.to_vec();
         let mut message = Message {
-            kind: if is_broadcast { Kind::Broadcast } else { Kind::PointToPoint },
+            kind: if is_broadcast { TransportType::Broadcast } else { TransportType::PointToPoint },
             teleservice,
             category,
             address,
@@ -80,23 +80,26 @@ impl Message {
     }
 }
 
-fn read_int(input: &mut Reader, field: &'static str) -> Result<u32, Error> {
+fn read_int(input: &mut PduReader, field: &'static str) -> Result<u32, DecodeError> {
     let value = u32::from_be_bytes(input.array(field)?);
     Ok(input.noted(value))
 }
 
-fn read_teleservice(input: &mut Reader) -> Result<Teleservice, Error> {
+fn read_teleservice(input: &mut PduReader) -> Result<Teleservice, DecodeError> {
     let value = u32::from_be_bytes(input.array("teleservice")?);
     Ok(input.noted(Teleservice(value)))
 }
 
-fn read_counted<'a>(input: &mut Reader<'a, '_>, field: &'static str) -> Result<&'a [u8], Error> {
+fn read_counted<'a>(
+    input: &mut PduReader<'a, '_>,
+    field: &'static str,
+) -> Result<&'a [u8], DecodeError> {
     let count = input.peek(field, 1)?[0];
     Ok(&input.take(field, 1 + usize::from(count))?[1..])
 }
 
 /// An address that still lacks its digits, and those.
-fn read_address<'a>(input: &mut Reader<'a, '_>) -> Result<(Address, &'a [u8]), Error> {
+fn read_address<'a>(input: &mut PduReader<'a, '_>) -> Result<(Address, &'a [u8]), DecodeError> {
     let [digit_mode, number_mode, number_type, number_plan] = input.array("address form")?;
     let (eight_bit, data_network) = (digit_mode != 0, number_mode != 0);
     let form = Address { eight_bit, data_network, number_type, number_plan, digits: Vec::new() };

@@ -1,12 +1,13 @@
 //! Bearer data: the subparameters of the teleservice layer (C.S0015 4.5).
 
 use super::bits::{BitReader, BitWriter};
-use super::{read_parameter, write_parameter, Address, Encoding, UserData};
+use super::parameter::{read_parameter, too_short, write_parameter};
+use super::{Address, Encoding, UserData};
 use super::{CategoryProgram, CategoryResult, MessageType, ReplyOption, Status};
 use crate::pdu::gsm::Validity;
 use crate::pdu::header::Element;
-use crate::pdu::reader::Reader;
-use crate::pdu::{Class, EncodeError, Error, Field, Problem, Timestamp};
+use crate::pdu::reader::PduReader;
+use crate::pdu::{Class, DecodeError, EncodeError, Field, Problem, Timestamp};
 
 pub(super) const IDENTIFIER: u8 = 0x00;
 const USER_DATA: u8 = 0x01;
@@ -123,13 +124,13 @@ impl BearerData {
 
     /// Reads the subparameters. As on Android, a repeated one is ignored, and so is an optional
     /// one that is too short for its fields.
-    pub fn decode(bytes: &[u8]) -> Result<BearerData, Error> {
-        BearerData::read(&mut Reader::new(bytes))
+    pub fn decode(bytes: &[u8]) -> Result<BearerData, DecodeError> {
+        BearerData::read(&mut PduReader::new(bytes))
     }
 
     /// Decodes, and appends each subparameter to `fields` as far as it gets.
-    pub fn explain(bytes: &[u8], fields: &mut Vec<Field>) -> Result<BearerData, Error> {
-        BearerData::read(&mut Reader::explaining(bytes, fields))
+    pub fn explain(bytes: &[u8], fields: &mut Vec<Field>) -> Result<BearerData, DecodeError> {
+        BearerData::read(&mut PduReader::explaining(bytes, fields))
     }
 
     /// Immediate display counts as class 0.
@@ -195,7 +196,7 @@ impl BearerData {
         Ok(out)
     }
 
-    pub(super) fn read(input: &mut Reader) -> Result<BearerData, Error> {
+    pub(super) fn read(input: &mut PduReader) -> Result<BearerData, DecodeError> {
         let missing = input.error(name(IDENTIFIER), Problem::Missing);
         let (mut bearer, mut has_header, mut seen) = (BearerData::default(), false, [false; 256]);
         while !input.rest().is_empty() {
@@ -210,7 +211,7 @@ impl BearerData {
                 }
                 bearer.describe(id, has_header, input);
             } else if matches!(id, IDENTIFIER | USER_DATA) {
-                return Err(super::too_short(name(id), start, value));
+                return Err(too_short(name(id), start, value));
             } else {
                 input.note(|| "too short for its fields, so ignored".to_owned());
             }
@@ -259,7 +260,7 @@ impl BearerData {
     }
 
     /// Explains the subparameter just stored.
-    fn describe(&self, id: u8, has_header: bool, input: &mut Reader) {
+    fn describe(&self, id: u8, has_header: bool, input: &mut PduReader) {
         if !input.is_explaining() {
             return;
         }

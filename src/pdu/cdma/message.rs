@@ -3,10 +3,13 @@
 use std::fmt;
 
 use super::bearer::{self, IDENTIFIER};
-use super::{read_parameter, Address, BearerData, Encoding, Status, Subaddress, UserData};
-use crate::pdu::reader::Reader;
+use super::parameter::read_parameter;
+use super::{Address, BearerData, Encoding, Status, Subaddress, UserData};
+use crate::pdu::reader::PduReader;
 use crate::pdu::wap::WdpSegment;
-use crate::pdu::{join, Body, Concat, EncodeError, Error, Field, Format, Header, Payload, Ports};
+use crate::pdu::{
+    join, Concat, DecodeError, DecodedBody, EncodeError, Field, Format, Header, Payload, Ports,
+};
 use crate::pdu::{Segment, Timestamp, Voicemail, Width};
 
 /// A teleservice identifier. Those over 16 bits are a modem's own and never on the air.
@@ -47,7 +50,7 @@ impl fmt::Display for Teleservice {
 
 /// SMS_MSG_TYPE.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub enum Kind {
+pub enum TransportType {
     /// Between a phone and the centre.
     #[default]
     PointToPoint = 0,
@@ -85,7 +88,7 @@ pub enum Layout {
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Message {
     /// SMS_MSG_TYPE.
-    pub kind: Kind,
+    pub kind: TransportType,
     /// The teleservice; 0 in a broadcast or an acknowledgement.
     pub teleservice: Teleservice,
     /// The service category; 0 if there is none.
@@ -106,7 +109,7 @@ pub struct Message {
 
 /// What an incoming message asks of the phone.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Received {
+pub enum Incoming {
     /// A message or a part of one: text, port-addressed or WAP.
     Segment(Segment),
     /// The status of a message that was sent.
@@ -144,13 +147,17 @@ impl Message {
     }
 
     /// Reads a message, leaving its bearer data unchecked.
-    pub fn decode(bytes: &[u8], layout: Layout) -> Result<Message, Error> {
-        Message::read(&mut Reader::new(bytes), layout)
+    pub fn decode(bytes: &[u8], layout: Layout) -> Result<Message, DecodeError> {
+        Message::read(&mut PduReader::new(bytes), layout)
     }
 
     /// Decodes, the bearer data too, and appends each field to `fields` as far as it gets.
-    pub fn explain(bytes: &[u8], layout: Layout, fields: &mut Vec<Field>) -> Result<Self, Error> {
-        let mut input = Reader::explaining(bytes, fields);
+    pub fn explain(
+        bytes: &[u8],
+        layout: Layout,
+        fields: &mut Vec<Field>,
+    ) -> Result<Self, DecodeError> {
+        let mut input = PduReader::explaining(bytes, fields);
         let message = Message::read(&mut input, layout)?;
         input.ignore_rest();
         Ok(message)
@@ -166,7 +173,7 @@ impl Message {
         }
     }
 
-    fn read(input: &mut Reader, layout: Layout) -> Result<Message, Error> {
+    fn read(input: &mut PduReader, layout: Layout) -> Result<Message, DecodeError> {
         match layout {
             Layout::Transport => Message::read_transport(input),
             Layout::RuimRecord => Message::read_ruim_record(input),
@@ -176,7 +183,11 @@ impl Message {
     }
 
     /// Takes `length` octets of bearer data, which is looked into only to explain it.
-    pub(super) fn read_bearer(&mut self, input: &mut Reader, length: usize) -> Result<(), Error> {
+    pub(super) fn read_bearer(
+        &mut self,
+        input: &mut PduReader,
+        length: usize,
+    ) -> Result<(), DecodeError> {
         let mut section = input.section("Bearer Data", length)?;
         self.bearer = section.rest().to_vec();
         if section.is_explaining() && length > 0 && self.teleservice != Teleservice::MWI {
@@ -186,13 +197,13 @@ impl Message {
     }
 
     /// Decodes the bearer data.
-    pub fn bearer_data(&self) -> Result<BearerData, Error> {
+    pub fn bearer_data(&self) -> Result<BearerData, DecodeError> {
         BearerData::decode(&self.bearer)
     }
 
     /// Replaces MESSAGE_ID, if the bearer data has one.
     pub fn set_message_id(&mut self, id: u16) {
-        let mut input = Reader::new(&self.bearer);
+        let mut input = PduReader::new(&self.bearer);
         while let Ok((parameter, value)) = read_parameter(&mut input, bearer::name) {
             if let (IDENTIFIER, &[kind, _, flags, ..]) = (parameter, value) {
                 let start = input.offset() - value.len();
@@ -204,28 +215,28 @@ impl Message {
     }
 
     /// Sorts an incoming message by its teleservice, as Android does.
-    pub fn receive(&self) -> Result<Received, Error> {
-        if self.kind == Kind::Broadcast {
-            return Ok(Received::Broadcast);
+    pub fn receive(&self) -> Result<Incoming, DecodeError> {
+        if self.kind == TransportType::Broadcast {
+            return Ok(Incoming::Broadcast);
         }
         let voicemail = |count: Option<u8>| {
-            Received::Voicemail(Voicemail { count: count.map(|it| it.min(99)), discard: true })
+            Incoming::Voicemail(Voicemail { count: count.map(|it| it.min(99)), discard: true })
         };
         Ok(match self.teleservice {
             Teleservice::MWI => voicemail(self.bearer.first().copied()),
             Teleservice::VMN => voicemail(self.bearer_data()?.voicemail_count()),
-            Teleservice::SCPT => Received::CategoryProgram,
+            Teleservice::SCPT => Incoming::CategoryProgram,
             Teleservice::WAP | Teleservice::WRAPPED_WAP => {
-                self.wdp_segment(self.bearer_data()?).map_or(Received::BrokenWap, Received::Segment)
+                self.wdp_segment(self.bearer_data()?).map_or(Incoming::BrokenWap, Incoming::Segment)
             }
             Teleservice::WMT | Teleservice::WEMT => {
                 let bearer = self.bearer_data()?;
                 match bearer.delivery_status() {
-                    Some(status) => Received::DeliveryAck { message_id: bearer.message_id, status },
-                    None => Received::Segment(self.segment(&bearer)),
+                    Some(status) => Incoming::DeliveryAck { message_id: bearer.message_id, status },
+                    None => Incoming::Segment(self.segment(&bearer)),
                 }
             }
-            _ => Received::Unsupported,
+            _ => Incoming::Unsupported,
         })
     }
 
@@ -242,9 +253,9 @@ impl Message {
             None => {
                 let runs: Vec<_> = bearer.multiple_encoding.iter().map(UserData::payload).collect();
                 match join(runs.iter().map(Some)) {
-                    Body::Data(data) if !data.is_empty() => Payload::Octets(data),
-                    Body::Data(_) => Payload::Text("".into()),
-                    Body::Text(text) => Payload::Text(text),
+                    DecodedBody::Data(data) if !data.is_empty() => Payload::Octets(data),
+                    DecodedBody::Data(_) => Payload::Text("".into()),
+                    DecodedBody::Text(text) => Payload::Text(text),
                 }
             }
         };

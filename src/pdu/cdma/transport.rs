@@ -1,11 +1,11 @@
 //! The transport layer's parameters (C.S0015 3.4.3).
 
 use super::bits::BitReader;
-use super::{read_parameter, too_short, write_parameter};
-use super::{Address, CauseCodes, Kind, Message, Subaddress, Teleservice};
+use super::parameter::{read_parameter, too_short, write_parameter};
+use super::{Address, CauseCodes, Message, Subaddress, Teleservice, TransportType};
 use crate::pdu::gsm::SimStatus;
-use crate::pdu::reader::Reader;
-use crate::pdu::{hex, EncodeError, Error, Problem};
+use crate::pdu::reader::{counted, PduReader};
+use crate::pdu::{hex, DecodeError, EncodeError, Problem};
 
 const TELESERVICE: u8 = 0;
 const CATEGORY: u8 = 1;
@@ -32,15 +32,15 @@ fn name(id: u8) -> &'static str {
     }
 }
 
-impl Kind {
+impl TransportType {
     /// Reads a big-endian field of `octets`.
-    pub(super) fn read(input: &mut Reader, octets: usize) -> Result<Kind, Error> {
+    pub(super) fn read(input: &mut PduReader, octets: usize) -> Result<TransportType, DecodeError> {
         const FIELD: &str = "SMS_MSG_TYPE";
         let value = input.peek(FIELD, octets)?.iter().fold(0, |sum, &it| sum << 8 | u32::from(it));
         let (kind, name) = match value {
-            0 => (Kind::PointToPoint, "point-to-point"),
-            1 => (Kind::Broadcast, "broadcast"),
-            2 => (Kind::Acknowledge, "acknowledge"),
+            0 => (TransportType::PointToPoint, "point-to-point"),
+            1 => (TransportType::Broadcast, "broadcast"),
+            2 => (TransportType::Acknowledge, "acknowledge"),
             _ => return Err(input.error(FIELD, Problem::Invalid { value, why: "reserved" })),
         };
         input.take(FIELD, octets)?;
@@ -50,8 +50,8 @@ impl Kind {
 }
 
 impl Message {
-    pub(super) fn read_transport(input: &mut Reader) -> Result<Message, Error> {
-        let mut message = Message { kind: Kind::read(input, 1)?, ..Message::default() };
+    pub(super) fn read_transport(input: &mut PduReader) -> Result<Message, DecodeError> {
+        let mut message = Message { kind: TransportType::read(input, 1)?, ..Message::default() };
         let missing = input.error(name(TELESERVICE), Problem::Missing);
         let mut has_teleservice = false;
         while !input.rest().is_empty() {
@@ -59,7 +59,7 @@ impl Message {
             let (id, value) = match *input.rest() {
                 [BEARER_DATA, length, ..] => {
                     input.take(name(BEARER_DATA), 2)?;
-                    input.note(|| format!("{length} octets"));
+                    input.note(|| counted(length, "octet"));
                     message.read_bearer(input, length.into())?;
                     continue;
                 }
@@ -71,13 +71,13 @@ impl Message {
             message.set(id, value, input).ok_or_else(|| too_short(name(id), start, value))?;
         }
         match message.kind {
-            Kind::PointToPoint if !has_teleservice => Err(missing),
+            TransportType::PointToPoint if !has_teleservice => Err(missing),
             _ => Ok(message),
         }
     }
 
     /// Stores and explains a parameter, unless it is too short.
-    fn set(&mut self, id: u8, value: &[u8], input: &mut Reader) -> Option<()> {
+    fn set(&mut self, id: u8, value: &[u8], input: &mut PduReader) -> Option<()> {
         let bits = &mut BitReader::new(value);
         match id {
             TELESERVICE => self.teleservice = input.noted(Teleservice(bits.word()?.into())),
@@ -109,18 +109,18 @@ impl Message {
     pub(super) fn to_transport(&self) -> Result<Vec<u8>, EncodeError> {
         let mut out = vec![self.kind as u8];
         let mut put = |id, value: &[u8]| write_parameter(&mut out, name(id), id, value);
-        if self.kind == Kind::PointToPoint {
+        if self.kind == TransportType::PointToPoint {
             let wide = EncodeError::TooLong { field: name(TELESERVICE), length: 4, limit: 2 };
             put(TELESERVICE, &u16::try_from(self.teleservice.0).or(Err(wide))?.to_be_bytes())?;
         }
-        if self.kind == Kind::Broadcast || self.category != 0 {
+        if self.kind == TransportType::Broadcast || self.category != 0 {
             put(CATEGORY, &self.category.to_be_bytes())?;
         }
         let (address, subaddress) = match self.outgoing {
             true => (DESTINATION, DESTINATION_SUBADDRESS),
             false => (ORIGIN, ORIGIN_SUBADDRESS),
         };
-        if self.kind == Kind::PointToPoint || !self.address.digits.is_empty() {
+        if self.kind == TransportType::PointToPoint || !self.address.digits.is_empty() {
             put(address, &self.address.encode(true)?)?;
         }
         if let Some(value) = &self.subaddress {
@@ -139,7 +139,7 @@ impl Message {
         Ok(out)
     }
 
-    pub(super) fn read_ruim_record(input: &mut Reader) -> Result<Message, Error> {
+    pub(super) fn read_ruim_record(input: &mut PduReader) -> Result<Message, DecodeError> {
         let status = SimStatus::from_octet(input.octet("record status")?);
         input.note(|| status.map_or("free".to_owned(), |it| format!("{it:?}").to_lowercase()));
         let length = input.number("record length")?;

@@ -4,8 +4,8 @@ use std::fmt;
 
 use crate::pdu::alphabet::packing;
 use crate::pdu::buffer::Buffer;
-use crate::pdu::reader::Reader;
-use crate::pdu::{redact, EncodeError, Error, Number, Problem, Tables, Text};
+use crate::pdu::reader::PduReader;
+use crate::pdu::{redact, DecodeError, EncodeError, Number, Problem, Tables, Text};
 
 /// The standard allows ten octets of digits, but some centres send longer names.
 const MAX_OCTETS: usize = 32;
@@ -129,14 +129,14 @@ impl Address {
 
     /// Reads TP-OA, TP-DA or TP-RA, whose length counts semi-octets.
     #[inline]
-    pub(super) fn read(input: &mut Reader, field: &'static str) -> Result<Address, Error> {
+    pub(super) fn read(input: &mut PduReader, field: &'static str) -> Result<Address, DecodeError> {
         let semi_octets = input.peek(field, 1)?[0];
         Address::read_value(input, field, semi_octets.into())
     }
 
     /// Reads the SMSC field, whose length counts octets, the type's among them.
     #[inline]
-    pub(super) fn read_smsc(input: &mut Reader) -> Result<Option<Address>, Error> {
+    pub(super) fn read_smsc(input: &mut PduReader) -> Result<Option<Address>, DecodeError> {
         let Some(octets) = input.peek("SMSC", 1)?[0].checked_sub(1) else {
             input.octet("SMSC")?;
             input.note(|| "none given".to_owned());
@@ -150,7 +150,11 @@ impl Address {
     }
 
     #[inline]
-    fn read_value(input: &mut Reader, field: &'static str, digits: usize) -> Result<Self, Error> {
+    fn read_value(
+        input: &mut PduReader,
+        field: &'static str,
+        digits: usize,
+    ) -> Result<Self, DecodeError> {
         if digits > MAX_OCTETS * 2 {
             let problem = Problem::TooLong { length: digits, limit: MAX_OCTETS * 2 };
             return Err(input.error(field, problem));

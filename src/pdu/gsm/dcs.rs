@@ -3,8 +3,8 @@
 use std::fmt;
 
 use crate::pdu::header::waiting_kind;
-use crate::pdu::reader::Reader;
-use crate::pdu::{Class, Error, Voicemail};
+use crate::pdu::reader::PduReader;
+use crate::pdu::{Class, DecodeError, Voicemail};
 
 /// How user data is coded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -69,7 +69,7 @@ impl Dcs {
     }
 
     #[inline]
-    pub(super) fn read(input: &mut Reader) -> Result<Dcs, Error> {
+    pub(super) fn read(input: &mut PduReader) -> Result<Dcs, DecodeError> {
         let octet = input.octet("TP-DCS")?;
         Ok(input.noted(Dcs(octet)))
     }

@@ -1,10 +1,10 @@
 //! SMS-DELIVER (TS 23.040 9.2.2.1).
 
+use super::first_octet::{flag, read_first_octet, UDHI};
 use super::time::{read_timestamp, write_timestamp};
-use super::{flag, read_first_octet, wrong_kind, UDHI};
-use super::{Address, Dcs, Pid, Tpdu, UserData};
-use crate::pdu::reader::Reader;
-use crate::pdu::{Body, Class, Error, Format, Segment, Timestamp, Voicemail};
+use super::{Address, Dcs, Pid, UserData};
+use crate::pdu::reader::PduReader;
+use crate::pdu::{Class, DecodeError, DecodedBody, Format, Segment, Timestamp, Voicemail};
 
 /// Set when no more messages wait.
 pub(super) const MMS: u8 = 0x04;
@@ -48,14 +48,6 @@ impl Deliver {
         }
     }
 
-    /// Reads a TPDU that has no SMSC field before it.
-    pub fn decode(tpdu: &[u8]) -> Result<Deliver, Error> {
-        match Tpdu::decode(tpdu)? {
-            Tpdu::Deliver(deliver) => Ok(deliver),
-            _ => Err(wrong_kind(tpdu, "not SMS-DELIVER")),
-        }
-    }
-
     /// The TPDU, with no SMSC field.
     pub fn encode(&self) -> Vec<u8> {
         let mut out = vec![
@@ -91,7 +83,7 @@ impl Deliver {
     pub fn voicemail(&self) -> Option<Voicemail> {
         let by_cphs = self.sender.cphs_voicemail().map(|waiting| Voicemail {
             count: (!waiting).then_some(0),
-            discard: self.user_data.body() == Body::Text(" ".into()),
+            discard: self.user_data.body() == DecodedBody::Text(" ".into()),
         });
         match (self.user_data.header().voicemail, self.user_data.dcs().voicemail()) {
             // The header's count wins, and either can ask for storing (9.2.3.24.2).
@@ -118,7 +110,7 @@ impl Deliver {
     }
 
     #[inline]
-    pub(super) fn read(input: &mut Reader) -> Result<Deliver, Error> {
+    pub(super) fn read(input: &mut PduReader) -> Result<Deliver, DecodeError> {
         let flags = [
             (MMS, "TP-MMS: no more messages wait"),
             (LP, "TP-LP: loop prevention"),

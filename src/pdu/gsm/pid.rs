@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::pdu::reader::Reader;
-use crate::pdu::Error;
+use crate::pdu::reader::PduReader;
+use crate::pdu::DecodeError;
 
 /// TP-PID.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -23,7 +23,7 @@ impl Pid {
     }
 
     #[inline]
-    pub(super) fn read(input: &mut Reader) -> Result<Pid, Error> {
+    pub(super) fn read(input: &mut PduReader) -> Result<Pid, DecodeError> {
         let octet = input.octet("TP-PID")?;
         Ok(input.noted(Pid(octet)))
     }

@@ -2,8 +2,8 @@
 
 use super::status_report::{HAS_DCS, HAS_PID, HAS_UDL};
 use super::{Alphabet, Deliver, Pdu};
-use crate::pdu::reader::Reader;
-use crate::pdu::{EncodeError, Error, Problem};
+use crate::pdu::reader::PduReader;
+use crate::pdu::{DecodeError, EncodeError, Problem};
 
 /// The size of a record of EF_SMS (TS 31.102 4.2.25).
 const RECORD_OCTETS: usize = 176;
@@ -45,8 +45,8 @@ pub struct SimRecord {
 
 impl SimRecord {
     /// Reads a record; `None` if it is free, or was never written.
-    pub fn decode(record: &[u8]) -> Result<Option<SimRecord>, Error> {
-        let mut input = Reader::new(record);
+    pub fn decode(record: &[u8]) -> Result<Option<SimRecord>, DecodeError> {
+        let mut input = PduReader::new(record);
         let status = SimStatus::from_octet(input.octet("record status")?);
         let Some(status) = status.filter(|_| record.iter().any(|&octet| octet != 0xFF)) else {
             return Ok(None);
@@ -71,7 +71,7 @@ impl std::fmt::Debug for SimRecord {
 }
 
 /// The ENVELOPE (SMS-PP DOWNLOAD) of TS 31.111 7.1.1.2 for a PDU that starts with its SMSC field.
-pub fn download_envelope(pdu: &[u8]) -> Result<Vec<u8>, Error> {
+pub fn download_envelope(pdu: &[u8]) -> Result<Vec<u8>, DecodeError> {
     const DOWNLOAD: u8 = 0xD1;
     const NETWORK_TO_UICC: [u8; 4] = [0x82, 2, 0x83, 0x81];
     const ADDRESS: u8 = 0x06;
@@ -88,13 +88,13 @@ pub fn download_envelope(pdu: &[u8]) -> Result<Vec<u8>, Error> {
 }
 
 /// A BER-TLV object, whose length takes a second octet from 128 on.
-fn tagged(tag: u8, value: &[u8]) -> Result<Vec<u8>, Error> {
+fn tagged(tag: u8, value: &[u8]) -> Result<Vec<u8>, DecodeError> {
     match u8::try_from(value.len()) {
         Ok(length @ 0..=127) => Ok([&[tag, length], value].concat()),
         Ok(length) => Ok([&[tag, 0x81, length], value].concat()),
         Err(_) => {
             let problem = Problem::TooLong { length: value.len(), limit: u8::MAX.into() };
-            Err(Error { field: "ENVELOPE", offset: 0, problem })
+            Err(DecodeError { field: "ENVELOPE", offset: 0, problem })
         }
     }
 }

@@ -3,11 +3,11 @@
 use std::fmt;
 
 use super::deliver::{LP, MMS};
+use super::first_octet::{flag, read_first_octet, UDHI};
 use super::time::{read_timestamp, write_timestamp};
-use super::{flag, read_first_octet, wrong_kind, UDHI};
-use super::{Address, Dcs, Pid, Tpdu, UserData};
-use crate::pdu::reader::Reader;
-use crate::pdu::{Delivery, Error, Format, Timestamp};
+use super::{Address, Dcs, Pid, UserData};
+use crate::pdu::reader::PduReader;
+use crate::pdu::{DecodeError, Delivery, Format, Timestamp};
 
 const SRQ: u8 = 0x20;
 
@@ -101,14 +101,6 @@ impl StatusReport {
         }
     }
 
-    /// Reads a TPDU that has no SMSC field before it.
-    pub fn decode(tpdu: &[u8]) -> Result<StatusReport, Error> {
-        match Tpdu::decode(tpdu)? {
-            Tpdu::StatusReport(report) => Ok(report),
-            _ => Err(wrong_kind(tpdu, "not SMS-STATUS-REPORT")),
-        }
-    }
-
     /// The TPDU, with no SMSC field.
     pub fn encode(&self) -> Vec<u8> {
         let first = StatusReport::MTI
@@ -132,7 +124,7 @@ impl StatusReport {
         out
     }
 
-    pub(super) fn read(input: &mut Reader) -> Result<StatusReport, Error> {
+    pub(super) fn read(input: &mut PduReader) -> Result<StatusReport, DecodeError> {
         let flags = [
             (MMS, "TP-MMS: no more messages wait"),
             (LP, "TP-LP: loop prevention"),
@@ -162,7 +154,11 @@ impl StatusReport {
         Ok(report)
     }
 
-    fn read_optional(&mut self, input: &mut Reader, has_header: bool) -> Result<(), Error> {
+    fn read_optional(
+        &mut self,
+        input: &mut PduReader,
+        has_header: bool,
+    ) -> Result<(), DecodeError> {
         let indicator = input.octet("TP-PI")?;
         input.note(|| "says which optional fields follow".to_owned());
         let mut last = indicator;

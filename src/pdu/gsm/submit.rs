@@ -1,9 +1,9 @@
 //! SMS-SUBMIT (TS 23.040 9.2.2.2).
 
-use super::{flag, read_first_octet, wrong_kind, UDHI};
-use super::{Address, Dcs, Pid, Tpdu, UserData, Validity};
-use crate::pdu::reader::Reader;
-use crate::pdu::Error;
+use super::first_octet::{flag, read_first_octet, UDHI};
+use super::{Address, Dcs, Pid, UserData, Validity};
+use crate::pdu::reader::PduReader;
+use crate::pdu::DecodeError;
 
 const RD: u8 = 0x04;
 const SRR: u8 = 0x20;
@@ -48,14 +48,6 @@ impl Submit {
         }
     }
 
-    /// Reads a TPDU that has no SMSC field before it.
-    pub fn decode(tpdu: &[u8]) -> Result<Submit, Error> {
-        match Tpdu::decode(tpdu)? {
-            Tpdu::Submit(submit) => Ok(submit),
-            _ => Err(wrong_kind(tpdu, "not SMS-SUBMIT")),
-        }
-    }
-
     /// The TPDU, with no SMSC field.
     pub fn encode(&self) -> Vec<u8> {
         let first = Submit::MTI
@@ -75,7 +67,7 @@ impl Submit {
         out
     }
 
-    pub(super) fn read(input: &mut Reader) -> Result<Submit, Error> {
+    pub(super) fn read(input: &mut PduReader) -> Result<Submit, DecodeError> {
         let flags = [
             (RD, "TP-RD: reject duplicates"),
             (SRR, "TP-SRR: status report requested"),

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use crate::pdu::reader::Reader;
-use crate::pdu::{Error, Timestamp};
+use super::first_octet::flag;
+use crate::pdu::reader::PduReader;
+use crate::pdu::{DecodeError, Timestamp};
 
 /// Two-digit years from this one on are in the twentieth century, as on Android.
 const PIVOT_YEAR: u8 = 90;
@@ -27,7 +28,10 @@ pub(in crate::pdu) fn to_digits(value: u8) -> u8 {
 }
 
 #[inline]
-pub(super) fn read_timestamp(input: &mut Reader, field: &'static str) -> Result<Timestamp, Error> {
+pub(super) fn read_timestamp(
+    input: &mut PduReader,
+    field: &'static str,
+) -> Result<Timestamp, DecodeError> {
     let [fields @ .., zone] = input.array::<7>(field)?;
     let quarters = from_digits(zone & !WEST) as i8;
     let zone = if zone & WEST == 0 { quarters } else { -quarters };
@@ -41,7 +45,7 @@ pub(super) fn read_timestamp(input: &mut Reader, field: &'static str) -> Result<
 pub(super) fn write_timestamp(time: &Timestamp, out: &mut Vec<u8>) {
     let zone = time.zone.unwrap_or(0);
     out.extend(time.fields().map(to_digits));
-    out.push(to_digits(zone.unsigned_abs().min(MAX_ZONE)) | super::flag(zone < 0, WEST));
+    out.push(to_digits(zone.unsigned_abs().min(MAX_ZONE)) | flag(zone < 0, WEST));
 }
 
 /// TP-VP: how long the centre should keep trying.
@@ -97,7 +101,10 @@ impl Validity {
     }
 
     #[inline]
-    pub(super) fn read(input: &mut Reader, first_octet: u8) -> Result<Option<Validity>, Error> {
+    pub(super) fn read(
+        input: &mut PduReader,
+        first_octet: u8,
+    ) -> Result<Option<Validity>, DecodeError> {
         let period = match first_octet & 0x18 {
             0x00 => return Ok(None),
             0x08 => Validity::Enhanced(input.array("TP-VP")?),

@@ -5,8 +5,8 @@ use crate::pdu::alphabet::packing::{self, octets_in, septets_in};
 use crate::pdu::buffer::Buffer;
 use crate::pdu::header::Element;
 use crate::pdu::payload::{put_utf16_units, utf16_units};
-use crate::pdu::reader::Reader;
-use crate::pdu::{Body, Class, EncodeError, Error, Header, Payload, Problem, Text};
+use crate::pdu::reader::{counted, PduReader};
+use crate::pdu::{Class, DecodeError, DecodedBody, EncodeError, Header, Payload, Problem, Text};
 use crate::pdu::{MAX_OCTETS, MAX_SEPTETS};
 
 /// User data as it is on the air.
@@ -146,7 +146,7 @@ impl UserData {
 
     /// What follows the header, decoded on its own.
     #[inline]
-    pub fn body(&self) -> Body {
+    pub fn body(&self) -> DecodedBody {
         let units = match self.dcs.alphabet() {
             Alphabet::Gsm7 => {
                 let septets = packing::unpack(&self.octets);
@@ -157,9 +157,9 @@ impl UserData {
                 units
             }
             Alphabet::Ucs2 => utf16_units(self.after_header()),
-            Alphabet::Octets => return Body::Data(self.after_header().to_vec()),
+            Alphabet::Octets => return DecodedBody::Data(self.after_header().to_vec()),
         };
-        Body::Text(units.into())
+        DecodedBody::Text(units.into())
     }
 
     /// TP-UDL and TP-UD.
@@ -182,13 +182,17 @@ impl UserData {
     }
 
     #[inline]
-    pub(super) fn read(input: &mut Reader, dcs: Dcs, has_header: bool) -> Result<UserData, Error> {
+    pub(super) fn read(
+        input: &mut PduReader,
+        dcs: Dcs,
+        has_header: bool,
+    ) -> Result<UserData, DecodeError> {
         let length = usize::from(input.octet("TP-UDL")?);
         let (count, unit) = match dcs.alphabet() {
-            Alphabet::Gsm7 => (octets_in(length), "septets"),
-            Alphabet::Octets | Alphabet::Ucs2 => (length, "octets"),
+            Alphabet::Gsm7 => (octets_in(length), "septet"),
+            Alphabet::Octets | Alphabet::Ucs2 => (length, "octet"),
         };
-        input.note(|| format!("{length} {unit}"));
+        input.note(|| counted(length, unit));
         let octets = input.peek("TP-UD", count)?;
         let header_octets = match octets.first() {
             Some(&udhl) if has_header => usize::from(udhl) + 1,
@@ -225,9 +229,9 @@ fn why_not(header: &Header, units: &[u16]) -> EncodeError {
     }
 }
 
-fn explain_header(input: &mut Reader) -> Result<(), Error> {
+fn explain_header(input: &mut PduReader) -> Result<(), DecodeError> {
     let length = input.octet("TP-UDHL")?;
-    input.note(|| format!("{length} octets of header"));
+    input.note(|| counted(length, "octet") + " of header");
     for (element, size) in Element::all(input.rest()) {
         input.take("header element", size)?;
         input.noted(element);

@@ -1,7 +1,7 @@
 //! M-Notification.ind (OMA-TS-MMS-ENC 6.2): word that an MMS is waiting to be fetched.
 
 use super::push::{PUSH, X_WAP_APPLICATION_ID};
-use super::wsp::{self, Cursor, Value};
+use super::wsp::{self, WspReader, WspValue};
 use super::WapError;
 
 const CONTENT_LOCATION: u8 = 0x03;
@@ -59,30 +59,30 @@ pub struct MmsNotification {
 impl MmsNotification {
     /// Reads the body of a push of type [`ContentType::MMS`](super::ContentType::MMS).
     pub fn decode(body: &[u8]) -> Result<Self, WapError> {
-        let mut input = Cursor::new(body);
+        let mut input = WspReader::new(body);
         let mut found = Self::default();
         let mut message_type = None;
         while !input.rest().is_empty() {
-            let (name, value) = match input.field("MMS header", Cursor::header) {
-                Ok((Value::Short(name), value)) => (name, value),
+            let (name, value) = match input.field("MMS header", WspReader::header) {
+                Ok((WspValue::Short(name), value)) => (name, value),
                 Ok(_) => continue,
                 // Gateways pad the end; by then all that matters has been read.
                 Err(_) if !found.location.is_empty() => break,
                 Err(error) => return Err(error),
             };
             match (name, value) {
-                (MESSAGE_TYPE, Value::Short(kind)) if kind | SHORT != NOTIFICATION_IND => {
+                (MESSAGE_TYPE, WspValue::Short(kind)) if kind | SHORT != NOTIFICATION_IND => {
                     return Err(WapError::NotNotification(kind | SHORT));
                 }
-                (MESSAGE_TYPE, Value::Short(kind)) => message_type = Some(kind),
+                (MESSAGE_TYPE, WspValue::Short(kind)) => message_type = Some(kind),
                 (TRANSACTION_ID, _) => found.transaction_id = value.to_text().unwrap_or_default(),
                 (CONTENT_LOCATION, _) => found.location = value.to_text().unwrap_or_default(),
-                (FROM, Value::Sized([ADDRESS_PRESENT, address @ ..])) => {
-                    found.from = Cursor::new(address).value().and_then(sender);
+                (FROM, WspValue::Sized([ADDRESS_PRESENT, address @ ..])) => {
+                    found.from = WspReader::new(address).value().and_then(sender);
                 }
                 (SUBJECT, _) => found.subject = encoded_string(value),
                 (MESSAGE_SIZE, _) => found.size = value.integer(),
-                (EXPIRY, Value::Sized(octets)) => found.expiry = expiry(octets),
+                (EXPIRY, WspValue::Sized(octets)) => found.expiry = expiry(octets),
                 _ => {}
             }
         }
@@ -135,7 +135,7 @@ impl MmsNotification {
 }
 
 fn expiry(octets: &[u8]) -> Option<Expiry> {
-    let mut input = Cursor::new(octets);
+    let mut input = WspReader::new(octets);
     match (input.octet()?, input.value()?.integer()?) {
         (ABSOLUTE, time) => Some(Expiry::At(time)),
         (RELATIVE, time) => Some(Expiry::After(time)),
@@ -144,14 +144,14 @@ fn expiry(octets: &[u8]) -> Option<Expiry> {
 }
 
 /// Android looks a blocked number up by what precedes the first slash.
-fn sender(address: Value) -> Option<String> {
+fn sender(address: WspValue) -> Option<String> {
     let address = encoded_string(address)?;
     address.split('/').next().filter(|sender| !sender.is_empty()).map(String::from)
 }
 
 /// Encoded-string-value (7.3.19). Character sets other than those named here are read as UTF-8.
-fn encoded_string(value: Value) -> Option<String> {
-    let Value::Sized(octets) = value else { return value.to_text() };
+fn encoded_string(value: WspValue) -> Option<String> {
+    let WspValue::Sized(octets) = value else { return value.to_text() };
     let (charset, quoted) = split_charset(octets)?;
     let text = match quoted {
         [0x7F, rest @ ..] if !rest.first().is_some_and(u8::is_ascii_graphic) => rest,
@@ -178,7 +178,7 @@ fn split_charset(octets: &[u8]) -> Option<(u64, &[u8])> {
     match octets {
         // Every set's number fits in two octets, so a longer integer starts with a zero.
         [1 | 2, ..] | [3..=8, 0, _, _, ..] => {
-            let mut input = Cursor::new(octets);
+            let mut input = WspReader::new(octets);
             Some((input.value()?.integer()?, input.rest()))
         }
         [b'+' | b'0'..=b'9', ..] => Some((UTF_8.into(), octets)),

@@ -1,48 +1,32 @@
 //! WAP over SMS: the WSP push (WAP-230), the MMS notification inside it (OMA-TS-MMS-ENC), and the
 //! WDP segments that carry a push over CDMA (WAP-259).
+//!
+//! This folder uses nothing else in the crate.
+//!
+//! ```
+//! use ismsd::pdu::wap::{ContentType, MmsNotification, Push};
+//!
+//! let location = "http://mms.example/1".to_owned();
+//! let data = MmsNotification { location, ..MmsNotification::default() }.to_push();
+//!
+//! // `data` is what the joined parts of a message to `PUSH_PORT` hold.
+//! let push = Push::decode(&data)?;
+//! assert!(push.content_type.is(ContentType::MMS));
+//! assert_eq!(MmsNotification::decode(&data[push.body])?.location, "http://mms.example/1");
+//! # Ok::<(), ismsd::pdu::wap::WapError>(())
+//! ```
 
+mod error;
 mod mms;
 mod numbers;
 mod push;
 mod wdp;
 mod wsp;
 
+pub use error::WapError;
 pub use mms::{Expiry, MmsNotification};
 pub use push::{ContentType, Push};
 pub use wdp::{WdpPorts, WdpSegment};
 
 /// The port to which connectionless pushes are addressed.
 pub const PUSH_PORT: u16 = 2948;
-
-/// Why bytes are not a push, a notification or a segment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum WapError {
-    /// A field is cut short or wrongly encoded.
-    #[error("{field} at offset {offset} is malformed or cut short")]
-    Malformed {
-        /// The field's name.
-        field: &'static str,
-        /// Where it starts.
-        offset: usize,
-    },
-    /// The WSP PDU is of another type.
-    #[error("WSP PDU type {0:#04x} is not a push")]
-    NotPush(u8),
-    /// The MMS PDU is of another type, such as a delivery report.
-    #[error("MMS message type {0:#04x} is not a notification")]
-    NotNotification(u8),
-    /// The notification lacks a header without which nothing can be fetched.
-    #[error("the MMS notification has no {0}")]
-    Missing(&'static str),
-    /// The CDMA WAP message is of another type.
-    #[error("WAP message type {0} is not WDP")]
-    NotWdp(u8),
-    /// The segment lies outside its datagram.
-    #[error("WDP segment {index} does not exist in a datagram of {total}")]
-    NoSuchSegment {
-        /// Its index, from 0.
-        index: u8,
-        /// The number of segments.
-        total: u8,
-    },
-}

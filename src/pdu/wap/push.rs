@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::wsp::{Cursor, Value};
+use super::wsp::{WspReader, WspValue};
 use super::{numbers, WapError};
 
 pub(super) const PUSH: u8 = 0x06;
@@ -35,24 +35,24 @@ impl ContentType {
     }
 
     /// Content-type-value (8.4.2.24): the type alone, or a length, the type and its parameters.
-    fn read(input: &mut Cursor) -> Option<Self> {
+    fn read(input: &mut WspReader) -> Option<Self> {
         let (media, parameters) = match input.value()? {
-            Value::Sized(general_form) => {
-                let mut inner = Cursor::new(general_form);
+            WspValue::Sized(general_form) => {
+                let mut inner = WspReader::new(general_form);
                 // A broken parameter costs only itself and those after it.
                 (inner.value()?, std::iter::from_fn(|| parameter(&mut inner)).collect())
             }
             media => (media, Vec::new()),
         };
         let (name, number) = match media {
-            Value::Text(_) => (media.to_text(), None),
+            WspValue::Text(_) => (media.to_text(), None),
             _ => (numbers::media_type(media.integer()?).map(String::from), media.integer()),
         };
         Some(Self { name, number, parameters })
     }
 }
 
-fn parameter(input: &mut Cursor) -> Option<(String, Option<String>)> {
+fn parameter(input: &mut WspReader) -> Option<(String, Option<String>)> {
     let token = input.value()?;
     let name = match token.integer() {
         None => token.to_text()?,
@@ -62,7 +62,7 @@ fn parameter(input: &mut Cursor) -> Option<(String, Option<String>)> {
     let value = match token.integer() {
         Some(Q_PARAMETER) => Some(input.uintvar()?.to_string()),
         _ => match input.value()? {
-            Value::Text([b'"', quoted @ ..]) => Value::Text(quoted).to_text(),
+            WspValue::Text([b'"', quoted @ ..]) => WspValue::Text(quoted).to_text(),
             value => value.to_text(),
         },
     };
@@ -95,18 +95,18 @@ impl Push {
     /// Reads a push that starts at `offset`: some carriers put bytes of their own in front, and
     /// Android's `config_valid_wappush_index` says how many.
     pub fn decode_at(pdu: &[u8], offset: usize) -> Result<Self, WapError> {
-        let mut input = Cursor::at(pdu, offset);
-        let transaction_id = input.field("transaction id", Cursor::octet)?;
-        let pdu_type = input.field("PDU type", Cursor::octet)?;
+        let mut input = WspReader::at(pdu, offset);
+        let transaction_id = input.field("transaction id", WspReader::octet)?;
+        let pdu_type = input.field("PDU type", WspReader::octet)?;
         if !matches!(pdu_type, PUSH | CONFIRMED_PUSH) {
             return Err(WapError::NotPush(pdu_type));
         }
-        let len = input.field("header length", Cursor::uintvar)?;
+        let len = input.field("header length", WspReader::uintvar)?;
         let start = input.offset;
         input.field("header", |input| input.take(len))?;
         let end = input.offset;
 
-        let mut headers = Cursor::at(&pdu[..end], start);
+        let mut headers = WspReader::at(&pdu[..end], start);
         Ok(Self {
             transaction_id,
             pdu_type,
@@ -127,10 +127,12 @@ impl Push {
     }
 }
 
-fn application_id(mut headers: Cursor) -> Option<String> {
+fn application_id(mut headers: WspReader) -> Option<String> {
     std::iter::from_fn(|| headers.header()).find_map(|(name, value)| match name {
-        Value::Short(X_WAP_APPLICATION_ID) => value.to_text(),
-        Value::Text(name) if name.eq_ignore_ascii_case(b"X-Wap-Application-Id") => value.to_text(),
+        WspValue::Short(X_WAP_APPLICATION_ID) => value.to_text(),
+        WspValue::Text(name) if name.eq_ignore_ascii_case(b"X-Wap-Application-Id") => {
+            value.to_text()
+        }
         _ => None,
     })
 }

@@ -1,6 +1,6 @@
 //! WDP over CDMA SMS (WAP-259 6.5): the user data of teleservice 0x1004.
 
-use super::wsp::Cursor;
+use super::wsp::WspReader;
 use super::{ContentType, Push, WapError};
 
 const WDP: u8 = 0;
@@ -34,13 +34,13 @@ impl<'a> WdpSegment<'a> {
     /// Some carriers repeat the ports in front of an OMA DM notification. The repeat is dropped
     /// where the data is a push only without it.
     pub fn decode(user_data: &'a [u8]) -> Result<Self, WapError> {
-        let mut input = Cursor::new(user_data);
-        match input.field("WAP message type", Cursor::octet)? {
+        let mut input = WspReader::new(user_data);
+        match input.field("WAP message type", WspReader::octet)? {
             WDP => {}
             other => return Err(WapError::NotWdp(other)),
         }
-        let total = input.field("segment count", Cursor::octet)?;
-        let index = input.field("segment number", Cursor::octet)?;
+        let total = input.field("segment count", WspReader::octet)?;
+        let index = input.field("segment number", WspReader::octet)?;
         if index >= total {
             return Err(WapError::NoSuchSegment { index, total });
         }
@@ -65,7 +65,7 @@ impl<'a> WdpSegment<'a> {
 }
 
 impl WdpPorts {
-    fn read(input: &mut Cursor) -> Option<Self> {
+    fn read(input: &mut WspReader) -> Option<Self> {
         let mut port = || Some(u16::from_be_bytes([input.octet()?, input.octet()?]));
         Some(Self { source: port()?, destination: port()? })
     }

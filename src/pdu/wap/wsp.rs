@@ -8,7 +8,7 @@ const TEXT_QUOTE: u8 = 127;
 /// A header's value. Its first octet tells its form, so unknown headers can be stepped over
 /// (8.4.1.2).
 #[derive(Clone, Copy)]
-pub(super) enum Value<'a> {
+pub(super) enum WspValue<'a> {
     /// A length, then that many octets.
     Sized(&'a [u8]),
     /// Text, without its quote or terminator.
@@ -17,7 +17,7 @@ pub(super) enum Value<'a> {
     Short(u8),
 }
 
-impl Value<'_> {
+impl WspValue<'_> {
     /// Short-integer or Long-integer.
     pub fn integer(self) -> Option<u64> {
         match self {
@@ -39,12 +39,12 @@ impl Value<'_> {
 }
 
 /// A position in some bytes.
-pub(super) struct Cursor<'a> {
+pub(super) struct WspReader<'a> {
     bytes: &'a [u8],
     pub offset: usize,
 }
 
-impl<'a> Cursor<'a> {
+impl<'a> WspReader<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         Self::at(bytes, 0)
     }
@@ -90,26 +90,26 @@ impl<'a> Cursor<'a> {
         None
     }
 
-    pub fn value(&mut self) -> Option<Value<'a>> {
+    pub fn value(&mut self) -> Option<WspValue<'a>> {
         match *self.rest().first()? {
             ..=LENGTH_QUOTE => {
                 let len = match self.octet()? {
                     LENGTH_QUOTE => self.uintvar()?,
                     len => len.into(),
                 };
-                self.take(len).map(Value::Sized)
+                self.take(len).map(WspValue::Sized)
             }
-            0x80.. => self.octet().map(|octet| Value::Short(octet & 0x7F)),
+            0x80.. => self.octet().map(|octet| WspValue::Short(octet & 0x7F)),
             _ => {
                 let text = self.take(self.rest().iter().position(|&octet| octet == 0)?)?;
                 self.offset += 1;
-                Some(Value::Text(text.strip_prefix(&[TEXT_QUOTE]).unwrap_or(text)))
+                Some(WspValue::Text(text.strip_prefix(&[TEXT_QUOTE]).unwrap_or(text)))
             }
         }
     }
 
     /// A header's name, as a number or as text, and its value.
-    pub fn header(&mut self) -> Option<(Value<'a>, Value<'a>)> {
+    pub fn header(&mut self) -> Option<(WspValue<'a>, WspValue<'a>)> {
         Some((self.value()?, self.value()?))
     }
 }
