@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::fs::{self, File, OpenOptions, Permissions};
-use std::io::{ErrorKind, Read, Write};
+use std::io::{ErrorKind, Read};
 use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
@@ -13,8 +13,6 @@ use super::{is_damage, Error};
 
 /// Read and written by the daemon's user alone. SQLite gives its log the same mode.
 const PRIVATE: u32 = 0o600;
-
-const LOG_ROOM: usize = 64 * 1024;
 
 /// Opens or creates the database at `path` and brings it up to date.
 ///
@@ -54,20 +52,6 @@ pub fn set_aside(
     }
     log::error!("{} is damaged ({damage}); set aside as {}", path.display(), aside.display());
     Ok(())
-}
-
-/// Folds the log into the database, and begins a new one with room made in it.
-///
-/// The next commits then overwrite blocks that the file already has. That needs no free space, and
-/// is one sync, where starting and growing a log would be several.
-pub(super) fn renew_log(db: &Connection, path: &Path, version: usize) -> Result<(), Error> {
-    db.pragma_update(None, "wal_checkpoint", "TRUNCATE").map_err(Error::sqlite(path))?;
-    // A write that changes nothing, for SQLite to start the log with.
-    db.pragma_update(None, "user_version", version).map_err(Error::sqlite(path))?;
-    // SQLite reads a log up to its first invalid frame, and holds no lock on this file.
-    let path = with_suffix(path, "-wal");
-    let mut log = OpenOptions::new().append(true).open(&path).map_err(Error::io(&path))?;
-    log.write_all(&vec![0; LOG_ROOM]).and_then(|()| log.sync_data()).map_err(Error::io(&path))
 }
 
 /// Opens the database as [`open`] would, but makes its migrations only in memory.
