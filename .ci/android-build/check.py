@@ -16,6 +16,7 @@ from project import Module, Project
 Problems = Iterator[str]
 
 ANDROID = "{http://schemas.android.com/apk/res/android}"
+INCLUDED = re.compile(r'(?:\binclude(?:_str|_bytes)?!\(|#\[path =)\s*"([^"]+)"')
 NOT_ANDROID = 'cfg(not(target_os = "android"))'
 
 
@@ -41,22 +42,42 @@ def flattened(properties: dict[str, Any], prefix: str = "") -> Iterator[tuple[st
 
 
 def listed(module: Module, keys: tuple[str, ...]) -> Iterator[str]:
-    for value in (module.own.get(key, []) for key in keys):
-        yield from value if isinstance(value, list) else [value]
+    for key, value in flattened(module.own):
+        if key.split(".")[-1] in keys:
+            yield from value if isinstance(value, list) else [value]
+
+
+def configured_types(project: Project) -> Iterator[tuple[str, dict[str, type]]]:
+    """The module types that Android.bp itself declares, with the properties of each."""
+    variables = {m.name: m.own["values"] for m in project.of_kind("soong_config_string_variable")}
+    for declared in project.of_kind("soong_config_module_type"):
+        settable = soong.CONFIGURABLE.get(declared.own["module_type"], {})
+        conditions = declared.own.get("bool_variables", []) + [
+            f"{variable}.{value}"
+            for variable in declared.own.get("variables", [])
+            for value in [*variables.get(variable, []), "conditions_default"]
+        ]
+        conditional = {
+            f"soong_config_variables.{condition}.{key}": settable[key]
+            for condition in conditions
+            for key in settable.keys() & declared.own["properties"]
+        }
+        yield declared.name, {"name": str, **conditional}
 
 
 def modules(project: Project) -> Problems:
     """Every type, property, file and module that Android.bp names exists."""
     names = [module.name for module in project.modules]
     known = {*names, *soong.CRATES.values(), *soong.OTHER_MODULES}
+    types = soong.PROPERTIES | dict(configured_types(project))
     for module in project.modules:
         if names.count(module.name) > 1:
             yield f"{module.name} is declared twice"
-        if module.kind not in soong.PROPERTIES:
+        if module.kind not in types:
             yield f"{module.name}: unknown module type {module.kind}"
             continue
         for key, value in flattened(module.own):
-            if type(value) is not soong.PROPERTIES[module.kind].get(key):
+            if type(value) is not types[module.kind].get(key):
                 yield f"{module.name}: unknown or wrongly typed property {key}"
         for pattern in listed(module, soong.FILE_PROPERTIES):
             if not any(project.root.glob(pattern)):
@@ -75,8 +96,10 @@ def dependencies(project: Project) -> Problems:
     """Soong, Cargo and the type check build the same thing."""
     to_module = soong.CRATES | {"ismsd": "libismsd"}
     for name, manifest, checked in [
-        ("libismsd", "Cargo.toml", ".ci/android-check/Cargo.toml"),
-        ("libisms_jni", "shim/jni/Cargo.toml", ".ci/android-check/jni/Cargo.toml"),
+        ("libismsd", "Cargo.toml", ".ci/android-check/oldest/Cargo.toml"),
+        ("libismsd", "Cargo.toml", ".ci/android-check/newest/Cargo.toml"),
+        ("libisms_jni", "shim/jni/Cargo.toml", ".ci/android-check/oldest/jni/Cargo.toml"),
+        ("libisms_jni", "shim/jni/Cargo.toml", ".ci/android-check/newest/jni/Cargo.toml"),
     ]:
         cargo, properties = project.toml(manifest), project.module(name).properties
         crates, checked_crates = device_crates(cargo), device_crates(project.toml(checked))
@@ -89,6 +112,23 @@ def dependencies(project: Project) -> Problems:
         for ours, theirs in [("cargo_pkg_version", "version"), ("edition", "edition")]:
             if properties.get(ours) != cargo["package"][theirs]:
                 yield f"{name} and {manifest} disagree on the {theirs}"
+
+
+def rust_inputs(project: Project) -> Problems:
+    """Android 17 fails a Rust module that reads a file which it has not declared."""
+    for module in project.of_kind(
+        "rust_binary", "rust_ffi_shared", "rust_library_rlib", "rust_test"
+    ):
+        if "crate_root" not in module.properties:
+            yield f"{module.name} has no crate_root, without which srcs can name only one file"
+            continue
+        patterns = [module.properties["crate_root"], *module.properties.get("srcs", [])]
+        declared = {path.resolve() for pattern in patterns for path in project.root.glob(pattern)}
+        read = {project.root / "clippy.toml"}
+        for source in (path for path in declared if path.suffix == ".rs"):
+            read.update(source.parent / name for name in INCLUDED.findall(source.read_text()))
+        for path in sorted({path.resolve() for path in read} - declared):
+            yield f"{module.name} reads {path.name}, which is not in its srcs"
 
 
 def product(project: Project) -> Problems:
@@ -104,6 +144,35 @@ def product(project: Project) -> Problems:
         yield "ismsd.mk does not add sepolicy/"
 
 
+def families(project: Project) -> Problems:
+    """The shim is built with the folder of whichever family the makefile names."""
+    folders = sorted(path.name for path in (project.root / "shim/releases").iterdir())
+    branches = project.module("ismsd_family_defaults").own["soong_config_variables"]["family"]
+    for folder in folders:
+        if branches.get(f"android{folder}") != {"srcs": [f"shim/releases/{folder}/**/*.java"]}:
+            yield f"Android.bp does not build shim/releases/{folder} for android{folder}"
+    if branches.get("conditions_default") != {"enabled": False}:
+        yield "Android.bp builds the shim even where no family is set"
+    if f"$(filter {' '.join(folders)}," not in project.text("ismsd.mk"):
+        yield "ismsd.mk and shim/releases disagree on the families"
+
+
+def soong_variables(project: Project) -> Problems:
+    """Soong takes a variable that nothing sets for an empty one, without a word."""
+    written = set(re.findall(r"soong_config_set,(\w+,\w+),", project.text("ismsd.mk")))
+    read = {
+        f"{module.own['config_namespace']},{variable}"
+        for module in project.of_kind("soong_config_module_type")
+        for variable in listed(module, ("bool_variables", "variables"))
+    }
+    for variable in sorted(written ^ read):
+        yield f"ismsd.mk and Android.bp disagree on the variable {variable}"
+    used = {name for module in project.modules for name in listed(module, ("defaults",))}
+    for module in project.modules:
+        if "soong_config_variables" in module.own and module.name not in used:
+            yield f"no module uses {module.name}"
+
+
 def init(project: Project) -> Problems:
     """init starts the binary that Soong installs, with its state where the policy allows it."""
     rows, section = project.rows("init.rc"), ""
@@ -113,10 +182,19 @@ def init(project: Project) -> Problems:
         elif word not in soong.INIT_WORDS.get(section, ()):
             yield f"init.rc: unknown or misplaced word {word}"
     lines = {row[0]: row[1:] for row in rows}
-    _, binary, *arguments = lines["service"]
+    name, binary, *arguments = lines["service"]
     daemon, state = project.module("ismsd"), arguments[arguments.index("--state") + 1]
-    if binary != daemon.installed_at or daemon.properties.get("init_rc") != ["init.rc"]:
-        yield f"init.rc starts {binary}, but is not installed with a binary there"
+    if binary != daemon.installed_at:
+        yield f"init.rc starts {binary}, but the daemon is not installed there"
+    jar = project.module("isms-shim").installed_at
+    if f"--shim-jar {jar}" not in " ".join(arguments):
+        yield f"init.rc does not have the daemon watch {jar}"
+    if {row[-1] for row in rows if row[0] == "restart"} != {name}:
+        yield f"init.rc does not restart {name} with the framework"
+    required = [project.module(other) for other in daemon.properties.get("required", [])]
+    copies = [module.installed_at for module in required if module.own.get("src") == "init.rc"]
+    if copies != ["/system_ext/etc/init/ismsd.rc"]:
+        yield "init.rc is not installed with the daemon, as /system_ext/etc/init/ismsd.rc"
     if lines["mkdir"] != [state, "0700", "radio", "radio"] or lines.get("user") != ["radio"]:
         yield f"init.rc does not run the daemon as radio with {state} its own"
     for path, attribute in [
@@ -184,7 +262,18 @@ def problems(root: Path) -> list[str]:
     # The other checks take for granted what these two establish.
     if found := list(layout(project)) or list(modules(project)):
         return found
-    checks = (dependencies, product, init, service, shim, tests, policy)
+    checks = (
+        dependencies,
+        rust_inputs,
+        product,
+        families,
+        soong_variables,
+        init,
+        service,
+        shim,
+        tests,
+        policy,
+    )
     return [problem for check in checks for problem in check(project)]
 
 

@@ -28,6 +28,7 @@ class Module:
     def installed_at(self) -> str:
         partition = "system_ext" if self.properties.get("system_ext_specific") else "system"
         place = {
+            "prebuilt_etc": f"etc/{self.properties.get('sub_dir')}/{self.name}",
             "rust_binary": f"bin/{self.name}",
             "rust_ffi_shared": f"lib64/{self.name}.so",
             "java_library": f"framework/{self.name}.jar",
