@@ -15,7 +15,7 @@ use ::binder::{ProcessState, StatusCode, ThreadState};
 use super::error;
 use super::parcel::{duplicate, words};
 use super::reader::Source;
-use super::{Audience, Binder, Caller, Endpoint, Error, Interface, Parcel, Piece, Reader};
+use super::{Audience, Binder, Caller, Endpoint, Error, Interface, Parcel, ParcelPiece, Reader};
 use super::{Result, Service};
 use crate::service::lock;
 
@@ -30,6 +30,9 @@ fn failure(status: StatusCode) -> Error {
     }
 }
 
+/// The first word of a binder in a parcel: the driver's BINDER_TYPE_BINDER or BINDER_TYPE_HANDLE.
+const BINDER_TYPES: [u32; 2] = [0x7362_2a85, 0x7368_2a85];
+
 /// A parcel that has come in.
 struct Incoming<'a, 'p>(&'a BorrowedParcel<'p>);
 
@@ -37,6 +40,15 @@ impl Incoming<'_, '_> {
     fn go_back_to(&self, position: i32) {
         // SAFETY: the parcel has been at this position, so it lies within the data.
         let _ = unsafe { self.0.set_data_position(position) };
+    }
+
+    /// The next word, without moving past it. Reading the first word of an object as data makes
+    /// libbinder log an error, so the word is read from a copy, where it belongs to no object.
+    fn peek(&self) -> Option<u32> {
+        let mut copy = binder_impl::Parcel::new();
+        copy.append_from(self.0, self.0.get_data_position(), 4).ok()?;
+        Incoming(copy.borrowed_ref()).go_back_to(0);
+        copy.read().ok()
     }
 }
 
@@ -59,26 +71,29 @@ impl Source for Incoming<'_, '_> {
     }
 
     fn binder_if_next(&mut self) -> Option<Option<Binder>> {
-        // libbinder will not read an object as data, which is how one is found.
-        let start = self.0.get_data_position();
-        let is_object = self.0.read::<i32>() == Err(StatusCode::PERMISSION_DENIED);
-        self.go_back_to(start);
-        if is_object {
-            if let Ok(binder) = self.binder() {
-                return Some(binder);
-            }
-            self.go_back_to(start);
+        if self.peek().is_some_and(|word| !BINDER_TYPES.contains(&word)) {
+            return None;
         }
-        None
+        let start = self.0.get_data_position();
+        match self.binder() {
+            Ok(Some(binder)) => Some(Some(binder)),
+            // A null binder is only words, and so is a text that happens to look like a binder.
+            _ => {
+                self.go_back_to(start);
+                None
+            }
+        }
     }
 }
 
 fn write(out: &mut BorrowedParcel<'_>, parcel: &Parcel) -> Result<()> {
     for piece in parcel.pieces() {
         match piece {
-            Piece::Bytes(bytes) => words(bytes).try_for_each(|word| out.write(&word)),
-            Piece::Binder(binder) => out.write(&binder.as_ref().map(|binder| binder.0.clone())),
-            Piece::File(file) => {
+            ParcelPiece::Bytes(bytes) => words(bytes).try_for_each(|word| out.write(&word)),
+            ParcelPiece::Binder(binder) => {
+                out.write(&binder.as_ref().map(|binder| binder.0.clone()))
+            }
+            ParcelPiece::File(file) => {
                 let file = file.as_deref().map(duplicate).transpose()?;
                 out.write(&file.map(ParcelFileDescriptor::new))
             }
@@ -186,16 +201,24 @@ pub(super) fn dump(target: &Handle, out: OwnedFd, args: &[&str]) -> Result<()> {
     target.clone().dump(&out, args).map_err(failure)
 }
 
-/// Deleting a recipient unlinks it. The proxy is kept because its end would do the same.
+/// A request for a death notice. It keeps the proxy, since the proxy's end would cancel it.
 pub(super) struct Link {
-    _recipient: DeathRecipient,
-    _target: Handle,
+    recipient: DeathRecipient,
+    target: Handle,
+}
+
+impl Drop for Link {
+    fn drop(&mut self) {
+        // Deleting the recipient stops the notice, but leaves its entry in the proxy for as long
+        // as the proxy lives. This fails only if the notice has already come.
+        let _ = self.target.unlink_to_death(&mut self.recipient);
+    }
 }
 
 pub(super) fn link_to_death(target: &Handle, run: Box<dyn Fn() + Send + Sync>) -> Result<Link> {
     let (mut target, mut recipient) = (target.clone(), DeathRecipient::new(run));
     target.link_to_death(&mut recipient).map_err(failure)?;
-    Ok(Link { _recipient: recipient, _target: target })
+    Ok(Link { recipient, target })
 }
 
 /// Starts the binder threads, unless the process has them already, as one with Java does.

@@ -1,7 +1,9 @@
-//! One small binder API over two libraries: AOSP's `binder` on Android and `rsbinder` elsewhere.
+//! One small binder API over two libraries: AOSP's `binder` and `rsbinder`. This folder uses only
+//! those libraries and its parent's `lock`; it knows nothing of SMS.
 //!
-//! Calls are written into our own [`Parcel`] and read through a [`Reader`], so that everything
-//! above this module is the same for both, and can be tested with no binder at all.
+//! Android builds use AOSP's library, and so do the tests that set `cfg(libbinder)`. Every other
+//! build uses `rsbinder`. Callers write into our own [`Parcel`] and read through a [`Reader`], so
+//! the code above this module is the same for both, and can be tested with no binder at all.
 
 #[cfg(any(target_os = "android", libbinder))]
 mod aosp;
@@ -25,7 +27,7 @@ pub use endpoint::Endpoint;
 pub use error::{Error, Exception};
 #[cfg(not(any(target_os = "android", libbinder)))]
 use host as backend;
-pub use parcel::{Parcel, Piece};
+pub use parcel::{Parcel, ParcelPiece};
 pub use reader::Reader;
 
 /// The result of anything that binder does.
@@ -180,3 +182,7 @@ impl Listener {
         self.0.publish(services)
     }
 }
+
+// Names of release 0.1.0.
+#[doc(hidden)]
+pub use parcel::ParcelPiece as Piece;

@@ -14,8 +14,9 @@ import java.util.Objects;
 import rig.Reflect;
 
 /**
- * Carries binder calls between this JVM and the kernel driver; tests/android/carrier is its native
- * half. A parcel crosses as a {@code long[]}: each item is a 32-bit word or a binder's number.
+ * Carries binder calls between this JVM and the kernel driver, through AOSP's libbinder. Its native
+ * half is tests/libbinder/carrier. A parcel crosses as a {@code long[]}, in which each item is a
+ * 32-bit word or a binder's number.
  */
 final class Carrier {
     private static final long BINDER = 1L << 32;
@@ -63,7 +64,7 @@ final class Carrier {
         if (request.length > MARKER && request[MARKER] == HOST_MARKER) {
             request[MARKER] = DEVICE_MARKER;
         }
-        long[] answer = transact(id, code, request, flags & IBinder.FLAG_ONEWAY);
+        long[] answer = transact(id, code, request, flags);
         if (answer != null && reply != null) {
             write(answer, reply);
         }
@@ -71,7 +72,7 @@ final class Carrier {
     }
 
     /** A call from another process, which enters where libbinder's would. */
-    private static long[] onTransact(int id, int code, long[] request, int uid, int pid)
+    private static long[] onTransact(int id, int code, long[] request, int flags, int uid, int pid)
             throws ReflectiveOperationException, RemoteException {
         if (request.length > MARKER && request[MARKER] == DEVICE_MARKER) {
             request[MARKER] = HOST_MARKER;
@@ -86,7 +87,7 @@ final class Carrier {
         long outer = Binder.clearCallingIdentity();
         Binder.restoreCallingIdentity((long) uid << 32 | pid);
         try {
-            Object known = entry.invoke(binderOf(id), code, pointer(data), pointer(reply), 0);
+            Object known = entry.invoke(binderOf(id), code, pointer(data), pointer(reply), flags);
             return known.equals(true) ? read(reply) : null;
         } catch (InvocationTargetException e) {
             // As on a device: an exception without a code is logged, and the call is unknown.

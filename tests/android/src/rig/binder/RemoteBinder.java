@@ -1,5 +1,6 @@
 package rig.binder;
 
+import android.app.AppOpsManager;
 import android.os.Binder;
 import android.os.Parcel;
 import android.os.RemoteException;
@@ -19,7 +20,10 @@ final class RemoteBinder extends Binder {
     @Override
     protected boolean onTransact(int code, Parcel data, Parcel reply, int flags)
             throws RemoteException {
-        return Carrier.call(id, code, data, reply, flags);
+        // As BinderProxy does, for an app that has an OnOpNotedCallback.
+        boolean collects = (flags & FLAG_ONEWAY) == 0 && AppOpsManager.isListeningForOpNoted();
+        return Carrier.call(
+                id, code, data, reply, collects ? flags | FLAG_COLLECT_NOTED_APP_OPS : flags);
     }
 
     @Override
