@@ -20,6 +20,7 @@ import rig.Event.Submit;
 import rig.Identity;
 import rig.Patience;
 import rig.Token;
+import rig.phone.Release;
 
 /** From the real SmsManager, through the daemon and the shim, to the modem and back. */
 public class SendTest {
@@ -116,16 +117,7 @@ public class SendTest {
     public void visualVoicemailGoesThroughTheDaemon() {
         Token sent = new Token();
         device.run(
-                phone ->
-                        phone.smsController()
-                                .sendVisualVoicemailSmsForSubscriber(
-                                        Identity.PHONE.packageName,
-                                        null,
-                                        SUB,
-                                        Pdus.FRIEND,
-                                        0,
-                                        "STATUS",
-                                        sent.intent()));
+                phone -> Release.sendVoicemailText(phone, SUB, Pdus.FRIEND, "STATUS", sent.intent()));
         Submit submit = device.nextSubmit();
         assertTrue(submit.byShim());
         assertEquals("STATUS", Pdus.read(submit).getMessageBody());

@@ -9,7 +9,7 @@ import android.os.RemoteException;
 import android.os.ServiceManager;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import rig.Reflect;
+import rig.Framework;
 
 /** What {@link ServiceManager} asks: this process's fakes first, then the machine's own manager. */
 public final class Services extends IServiceManager.Default {
@@ -24,7 +24,7 @@ public final class Services extends IServiceManager.Default {
     /** Connects this process to the binder driver. */
     public static void start() throws RemoteException {
         Carrier.start();
-        Reflect.set(ServiceManager.class, "sServiceManager", new Services());
+        Framework.setServiceManager(new Services());
     }
 
     /** For a process with no driver: there are only the fakes, and this one `isms`. */
@@ -41,7 +41,7 @@ public final class Services extends IServiceManager.Default {
                         FAKES.put(name, service);
                     }
                 };
-        Reflect.set(ServiceManager.class, "sServiceManager", alone);
+        Framework.setServiceManager(alone);
     }
 
     /** Offers an implementation of an AIDL interface to this process alone. */

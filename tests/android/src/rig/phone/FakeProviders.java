@@ -37,7 +37,7 @@ public final class FakeProviders extends ContentResolver {
         database.execSQL(
                 "CREATE TABLE sms (_id INTEGER PRIMARY KEY, type INTEGER, sub_id INTEGER,"
                         + " address, body, date, seen, read, creator, status DEFAULT -1,"
-                        + " error_code DEFAULT -1)");
+                        + " error_code DEFAULT -1, restricted INTEGER)");
         database.execSQL(
                 "CREATE TABLE raw (_id INTEGER PRIMARY KEY, pdu TEXT, date INTEGER, address TEXT,"
                         + " display_originating_addr TEXT, reference_number INTEGER,"
@@ -124,6 +124,8 @@ public final class FakeProviders extends ContentResolver {
     private Uri insert(Rows rows, ContentValues values) {
         if (rows.uri.equals(Sms.Sent.CONTENT_URI)) {
             values.put(Sms.TYPE, Sms.MESSAGE_TYPE_SENT);
+        } else if (rows.uri.equals(Sms.Outbox.CONTENT_URI)) {
+            values.put(Sms.TYPE, Sms.MESSAGE_TYPE_OUTBOX);
         }
         return ContentUris.withAppendedId(
                 Sms.CONTENT_URI, database.insertOrThrow(rows.table(), null, values));
