@@ -136,6 +136,18 @@ impl<I: Interface> Remotable for Object<I> {
         self.0.dump(caller(), &args, out).map_err(|_| StatusCode::UNKNOWN_ERROR)
     }
 
+    /// Only the newest trees' `binder` has this method. ismsd has no commands for `cmd`.
+    #[cfg(binder_shell_command)]
+    fn on_shell_command(
+        &self,
+        _stdin: &mut dyn std::io::Read,
+        _stdout: &mut dyn Write,
+        _stderr: &mut dyn Write,
+        _args: &[&CStr],
+    ) -> std::result::Result<(), StatusCode> {
+        Err(StatusCode::INVALID_OPERATION)
+    }
+
     fn get_class() -> InterfaceClass {
         // The NDK wants one class for each interface. A static in a generic function is shared
         // by all its instances, hence the list.
