@@ -30,9 +30,9 @@ fn row(name: &str, rig: &mut Rig, message: impl Fn(&mut Rig)) {
     }
     let [written, blocks] = samples.map(|mut bytes| {
         bytes.sort();
-        bytes[SAMPLES / 2] as f64 / 1e3
+        bytes[SAMPLES / 2] as f64 / 1024.0
     });
-    println!("| {name} | {written:.1} KB | {blocks:.1} KB |");
+    println!("| {name} | {written:.1} KiB | {blocks:.0} KiB |");
 }
 
 /// The bytes that the daemon has passed to the kernel, and those of the blocks that it dirtied.

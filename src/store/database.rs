@@ -105,8 +105,9 @@ fn lock(path: &Path, known: usize) -> Result<(Connection, usize), Error> {
 }
 
 fn configure(db: &mut Connection, version: usize, migrations: &[&str]) -> rusqlite::Result<()> {
-    // A commit writes a page for each table, and rows are small. An existing file keeps its size.
-    db.pragma_update(None, "page_size", 1024)?;
+    // A commit writes a whole page for each table that it changes, so small pages spare the flash.
+    // An existing file keeps the size that it was made with.
+    db.pragma_update(None, "page_size", 512)?;
     db.pragma_update(None, "journal_mode", "WAL")?;
     db.pragma_update(None, "synchronous", "FULL")?;
     db.pragma_update(None, "secure_delete", "ON")?;

@@ -18,7 +18,7 @@ use super::reserve::Reserve;
 const PAUSE: Duration = Duration::from_millis(500);
 /// How long anything stays in the log while commits go on.
 const MAX_AGE: Duration = Duration::from_secs(5);
-/// The length of a lap: about a megabyte of log.
+/// The length of a lap: about half a megabyte of log.
 const COMMITS_PER_LAP: u32 = 400;
 
 // The sizes of the log's header and of each page's (sqlite.org/fileformat2.html, 4.1).
