@@ -62,7 +62,7 @@ final class Upcalls {
     /** Returns the URI of the message's row, or null. */
     String fireResult(Task.PartResult result) {
         return Binder.withCleanCallingIdentity(
-                () -> Results.fireResult(mShim.phone(result.slot), result));
+                () -> Results.fireResult(mShim.phone(result.slot), mOffers.withReason(result)));
     }
 
     void fireReport(Task.Report report) {
