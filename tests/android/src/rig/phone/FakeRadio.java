@@ -42,6 +42,10 @@ public final class FakeRadio extends RIL {
         return radio;
     }
 
+    RIL ril() {
+        return this;
+    }
+
     void reset() {
         if (imsRegistered) {
             setImsRegistered(false);
