@@ -1,10 +1,11 @@
 //! Joins the state machines, and routes each input to the one that it concerns.
 
 use super::context::Context;
-use super::radio::{Purpose, Radios, Response};
-use super::receive::{CardStep, Inbound};
-use super::reports::Reports;
-use super::send::Outbound;
+use super::purpose::{CardStep, Purpose};
+use super::radio::{Radios, Response};
+use super::receive::InboundSmsHandler;
+use super::send::OutboundSmsHandler;
+use super::status_reports::StatusReports;
 use super::{
     Cancellation, Commit, Event, Input, Limits, NotQueued, Output, QueuedMessage, RadioFailure,
     Route, Saved, SimStatus, Status, Stored, Task,
@@ -26,9 +27,9 @@ use crate::time::Time;
 pub struct Dispatcher {
     cx: Context,
     radios: Radios,
-    outbound: Outbound,
-    reports: Reports,
-    inbound: Inbound,
+    outbound: OutboundSmsHandler,
+    reports: StatusReports,
+    inbound: InboundSmsHandler,
     /// What the platform was last told of the wake lock; `None` if it has just attached.
     wake_lock: Option<bool>,
 }
@@ -42,9 +43,9 @@ impl Dispatcher {
         let mut cx = Context::new(now, limits, last_received);
         Self {
             radios: Radios::default(),
-            outbound: Outbound::restore(&mut cx, messages, &trackers, references),
-            reports: Reports::restore(&mut cx, waits.into_values(), reports),
-            inbound: Inbound::restore(&mut cx, arrivals, seen),
+            outbound: OutboundSmsHandler::restore(&mut cx, messages, &trackers, references),
+            reports: StatusReports::restore(&mut cx, waits.into_values(), reports),
+            inbound: InboundSmsHandler::restore(&mut cx, arrivals, seen),
             wake_lock: None,
             cx,
         }
@@ -75,7 +76,7 @@ impl Dispatcher {
                 self.request_ended(slot, serial, RadioFailure::NotConnected.into());
             }
             Input::Platform(event) => self.platform_event(event),
-            Input::LowOnSpace(low) => self.inbound.low_on_space = low,
+            Input::LowOnSpace(low) => self.inbound.storage.low_on_space = low,
         }
     }
 
@@ -121,9 +122,9 @@ impl Dispatcher {
         self.time_out_requests();
         let Self { cx, radios, outbound, reports, inbound, .. } = self;
         reports.expire(cx);
-        inbound.advance(cx, radios, |cx, heard| {
-            let part_in_flight = outbound.has_part_in_flight(heard.sim.slot);
-            reports.hear(cx, heard, part_in_flight);
+        inbound.advance(cx, radios, |cx, report| {
+            let part_in_flight = outbound.has_part_in_flight(report.sim.slot);
+            reports.hear(cx, report, part_in_flight);
         });
         outbound.advance(cx, radios);
         let mut commit = cx.journal.take(now);
@@ -157,7 +158,7 @@ impl Dispatcher {
             .filter(|until| self.wake_lock == Some(true) && *until > self.cx.now);
         let machines = [
             self.cx.journal.deadline(),
-            self.outbound.deadline(),
+            self.outbound.deadline(&self.cx),
             self.reports.deadline(&self.cx),
             self.inbound.deadline(&self.cx),
             lapse,
@@ -216,7 +217,7 @@ impl Dispatcher {
             }
             Event::Detached => cx.attached = false,
             Event::Subscription(sim) => self.radios.get(sim.slot).sim = sim,
-            Event::StorageFull(full) => self.inbound.platform_full = full,
+            Event::StorageFull(full) => self.inbound.storage.platform_full = full,
             Event::StorageOverride(slot, room) => {
                 let radio = self.radios.get(slot);
                 radio.room_override = room;
@@ -226,7 +227,7 @@ impl Dispatcher {
             Event::ResultFired(part) => self.outbound.result_fired(cx, part),
             Event::ReportFired(id) => self.reports.fired(cx, id),
             Event::Withdrawn(id) => self.outbound.withdraw(cx, id),
-            Event::Answered(id, answer) => self.outbound.answered(cx, id, answer),
+            Event::Answered(id, answer) => self.outbound.user_answered(cx, id, answer),
             Event::Carrier(id, answer) => {
                 for wait in self.outbound.carrier_answered(cx, &mut self.radios, id, answer) {
                     self.reports.await_report(cx, wait);

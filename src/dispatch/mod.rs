@@ -1,4 +1,11 @@
-//! The send and receive state machines. They do no I/O, and time is an argument.
+//! The dispatcher: the state machines that send and receive SMS.
+//!
+//! It does what Android's `SMSDispatcher` and `InboundSmsHandler` do. It does no I/O, and its caller
+//! tells it the time, so a test can crash it between any two steps. [`Dispatcher`] is the way in,
+//! and has an example.
+//!
+//! `send/` takes a message to the modem, `receive/` takes one to the apps, and `status_reports.rs`
+//! matches reports to sent parts. This module may use `pdu`, the types of `ril`, `ids` and `time`.
 
 mod context;
 mod dispatcher;
@@ -7,15 +14,16 @@ mod io;
 mod journal;
 mod limits;
 mod outgoing;
+mod purpose;
 mod queued;
 mod radio;
 mod receive;
 mod received;
 mod record;
-mod reports;
 mod result;
 mod send;
 mod status;
+mod status_reports;
 mod task;
 mod tracker;
 
@@ -27,8 +35,19 @@ pub use limits::Limits;
 pub use outgoing::{Content, ImsRetries, Options, Outgoing, Premium, Record, Route, Terms};
 pub use queued::{Cancellation, NotQueued, QueueState, QueuedMessage};
 pub use received::{Body, InboundResult, Received};
-pub use record::{Accepted, Arrival, Change, Commit, Phase, References, Saved, Seen, Stored, Wait};
+pub use record::{
+    Accepted, AwaitedReport, Change, Commit, Fingerprint, Holder, InboundSmsTracker, References,
+    Saved, Stored,
+};
 pub use result::{Refusal, ResultCode};
 pub use status::{Counters, SimStatus, Status};
-pub use task::{Finish, Outcome, PartResult, Question, Report, Task};
-pub use tracker::{Ending, SmsTracker, Stage};
+pub use task::{MessageSummary, PartResult, Question, SentIntent, StatusReport, Task};
+pub use tracker::{PartState, SendResult, SmsTracker};
+
+// Names of release 0.1.0.
+#[doc(hidden)]
+pub use self::{
+    AwaitedReport as Wait, Fingerprint as Seen, Holder as Phase, InboundSmsTracker as Arrival,
+    MessageSummary as Finish, PartState as Stage, SendResult as Ending, SentIntent as Outcome,
+    StatusReport as Report,
+};

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::context::{note, Context};
-use super::receive::CardStep;
-use super::{Output, RadioFailure, ResultCode, Route, Ticket};
-use crate::ids::{PartId, Sim, Slot, SubscriptionId};
+use super::purpose::Purpose;
+use super::{Output, RadioFailure, ResultCode, Route};
+use crate::ids::{Sim, Slot, SubscriptionId};
 use crate::pdu::Format;
 use crate::ril::{
     Family, ImsRegistration, RadioError, RadioState, RadioTechnology, Reply, Request, Serial,
@@ -25,21 +25,6 @@ const START_TIME: Duration = Duration::from_secs(60);
 
 /// When a memory status that the modem failed to pass on is given again, once.
 const MEMORY_STATUS_RETRY: Duration = Duration::from_secs(5);
-
-/// Why a request was made, and so who gets its answer.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Purpose {
-    Power,
-    Registration,
-    VoiceRadioTech,
-    ImsRegistration,
-    MemoryStatus { is_retry: bool },
-    Acknowledge,
-    AcknowledgeWithPdu(bool),
-    Send(PartId),
-    Card(CardStep),
-    Caller(Ticket),
-}
 
 /// How a request ended. A failure may have a reply too.
 #[derive(Clone, Debug)]

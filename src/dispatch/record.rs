@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Outgoing, Question, Report, SmsTracker};
+use super::{Outgoing, Question, SmsTracker, StatusReport};
 use crate::ids::{MessageId, PartId, ReceivedId, Sim, Slot, SubscriptionId};
 use crate::pdu::{Format, Number};
 use crate::time::Time;
@@ -41,19 +41,19 @@ pub enum Change {
     /// Removes a message and its trackers.
     DropMessage(MessageId),
     /// Puts a wait for a status report.
-    Wait(Wait),
+    Wait(AwaitedReport),
     /// Removes one.
     DropWait(PartId),
     /// Puts a status report that the platform has yet to fire.
-    Report(Report),
+    Report(StatusReport),
     /// Removes one.
     DropReport(ReceivedId),
     /// Puts an incoming part.
-    Arrival(Arrival),
+    Arrival(InboundSmsTracker),
     /// Removes one.
     DropArrival(ReceivedId),
     /// Puts the fingerprint of something that arrived.
-    Seen(Seen),
+    Seen(Fingerprint),
     /// Removes the fingerprints up to and including this one.
     DropSeenThrough(ReceivedId),
     /// Puts a SIM's counters.
@@ -70,12 +70,12 @@ pub struct Accepted {
     /// The reference in its concatenation headers.
     pub concat_reference: u8,
     /// Who has it now.
-    pub phase: Phase,
+    pub phase: Holder,
 }
 
 /// Who has a message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Phase {
+pub enum Holder {
     /// The carrier messaging service, which may be sending it.
     Offered,
     /// The user, who must allow it.
@@ -86,7 +86,7 @@ pub enum Phase {
 
 /// A sent part whose status report has yet to come.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Wait {
+pub struct AwaitedReport {
     /// The part.
     pub part: PartId,
     /// The card that sent it.
@@ -103,7 +103,7 @@ pub struct Wait {
 
 /// An incoming part.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Arrival {
+pub struct InboundSmsTracker {
     /// Its name.
     pub id: ReceivedId,
     /// The first part to arrive of the message that it belongs to.
@@ -122,7 +122,7 @@ pub struct Arrival {
 
 /// The trace that an incoming PDU leaves, by which a repeat of it is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Seen {
+pub struct Fingerprint {
     /// The PDU's name.
     pub id: ReceivedId,
     /// A hash of the PDU.
@@ -150,13 +150,13 @@ pub struct Saved {
     /// The trackers of those of their parts that have been tried.
     pub trackers: BTreeMap<PartId, SmsTracker>,
     /// Waits for status reports.
-    pub waits: BTreeMap<PartId, Wait>,
+    pub waits: BTreeMap<PartId, AwaitedReport>,
     /// Status reports not yet fired.
-    pub reports: BTreeMap<ReceivedId, Report>,
+    pub reports: BTreeMap<ReceivedId, StatusReport>,
     /// Incoming parts not yet handed over.
-    pub arrivals: BTreeMap<ReceivedId, Arrival>,
+    pub arrivals: BTreeMap<ReceivedId, InboundSmsTracker>,
     /// Fingerprints.
-    pub seen: BTreeMap<ReceivedId, Seen>,
+    pub seen: BTreeMap<ReceivedId, Fingerprint>,
     /// Each SIM's counters.
     pub references: BTreeMap<Slot, References>,
 }

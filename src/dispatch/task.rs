@@ -15,7 +15,7 @@ pub enum Task {
     /// Fire a part's sent intent. Answer `ResultFired`, even if there was no intent.
     Result(PartResult),
     /// Fire a part's delivery intent, after its result. Answer `ReportFired`.
-    Report(Report),
+    Report(StatusReport),
     /// Nothing more will come for this message: drop its intents and close its dialog.
     Release(MessageId),
     /// The answer to `Attached`: every message that may still get a result or a report.
@@ -51,9 +51,9 @@ pub struct PartResult {
     /// The part's place in it, from 0.
     pub index: u8,
     /// The result code and extras.
-    pub outcome: Outcome,
+    pub outcome: SentIntent,
     /// Set on the part that finishes last: time to write the provider row.
-    pub finish: Option<Finish>,
+    pub finish: Option<MessageSummary>,
 }
 
 impl PartResult {
@@ -76,7 +76,7 @@ impl PartResult {
 
 /// A part's result code and the extras that go with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Outcome {
+pub struct SentIntent {
     /// The result code.
     pub code: ResultCode,
     /// The `format` extra.
@@ -91,14 +91,14 @@ pub struct Outcome {
 
 /// How a whole message ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Finish {
+pub struct MessageSummary {
     /// One failed part fails the message.
     pub any_part_failed: bool,
 }
 
 /// A status report for a part that was sent.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Report {
+pub struct StatusReport {
     /// The report's own name.
     pub id: ReceivedId,
     /// The part that it is about.

@@ -1,6 +1,6 @@
 //! The life of one outgoing part.
 
-use super::{Outcome, ResultCode, Route};
+use super::{ResultCode, Route, SentIntent};
 use crate::pdu::Format;
 
 /// Android's budget: four attempts in all.
@@ -10,7 +10,7 @@ pub(super) const MAX_RETRIES: u8 = 3;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SmsTracker {
     /// How far it has come.
-    pub stage: Stage,
+    pub stage: PartState,
     /// The format of the latest attempt.
     pub format: Format,
     /// The TP-MR or CDMA message id of the latest attempt; the modem's word overrides ours.
@@ -25,20 +25,20 @@ pub struct SmsTracker {
 
 /// How far a part has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stage {
+pub enum PartState {
     /// It has not been sent, and may be.
     Waiting,
     /// The modem may have it. Found like this after a crash, it must not be sent again.
     Given,
     /// It has its result, which the platform has yet to fire.
-    Done(Ending),
+    Done(SendResult),
     /// The platform has fired its result.
-    Fired(Ending),
+    Fired(SendResult),
 }
 
 /// A part's result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Ending {
+pub struct SendResult {
     /// The result code.
     pub code: ResultCode,
     /// The network's cause.
@@ -47,13 +47,13 @@ pub struct Ending {
     pub unknown: bool,
 }
 
-impl Ending {
+impl SendResult {
     /// Given out, and never answered. Not `NO_SERVICE`, on which Messaging would send it again.
     pub(super) const UNKNOWN: Self =
         Self { code: ResultCode::GENERIC_FAILURE, error_code: None, unknown: true };
 }
 
-impl From<ResultCode> for Ending {
+impl From<ResultCode> for SendResult {
     fn from(code: ResultCode) -> Self {
         Self { code, error_code: None, unknown: false }
     }
@@ -62,7 +62,7 @@ impl From<ResultCode> for Ending {
 impl SmsTracker {
     pub(super) fn new(format: Format) -> Self {
         Self {
-            stage: Stage::Waiting,
+            stage: PartState::Waiting,
             format,
             reference: None,
             retries: 0,
@@ -71,17 +71,25 @@ impl SmsTracker {
         }
     }
 
-    pub(super) fn ending(&self) -> Option<Ending> {
+    pub(super) fn result(&self) -> Option<SendResult> {
         match self.stage {
-            Stage::Waiting | Stage::Given => None,
-            Stage::Done(ending) | Stage::Fired(ending) => Some(ending),
+            PartState::Waiting | PartState::Given => None,
+            PartState::Done(result) | PartState::Fired(result) => Some(result),
         }
     }
 
     /// The result, while it has yet to be fired.
-    pub(super) fn unfired(&self) -> Option<Outcome> {
-        let Stage::Done(Ending { code, error_code, unknown }) = self.stage else { return None };
-        Some(Outcome { code, format: self.format, ims: self.used_ims_service, error_code, unknown })
+    pub(super) fn unfired(&self) -> Option<SentIntent> {
+        let PartState::Done(SendResult { code, error_code, unknown }) = self.stage else {
+            return None;
+        };
+        Some(SentIntent {
+            code,
+            format: self.format,
+            ims: self.used_ims_service,
+            error_code,
+            unknown,
+        })
     }
 
     /// The reference to repeat in a retry (TS 23.040 9.2.3.6). One of another format is no use.
@@ -90,7 +98,7 @@ impl SmsTracker {
     }
 
     pub(super) fn give(&mut self, route: Route, reference: u16) {
-        self.stage = Stage::Given;
+        self.stage = PartState::Given;
         self.format = route.format;
         self.reference = Some(reference);
         self.used_ims_service |= route.ims_service;
@@ -111,7 +119,7 @@ impl SmsTracker {
     }
 
     pub(super) fn retry(&mut self) {
-        self.stage = Stage::Waiting;
+        self.stage = PartState::Waiting;
         self.retries = self.retries.saturating_add(1);
     }
 }

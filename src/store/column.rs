@@ -2,7 +2,7 @@
 
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSql, ToSqlOutput, ValueRef};
 
-use crate::dispatch::{Content, Phase, Premium, Question, Record};
+use crate::dispatch::{Content, Holder, Premium, Question, Record};
 use crate::ids::{MessageId, ReceivedId, Slot, SubscriptionId, Uid};
 use crate::pdu::{Format, Number, Text};
 use crate::time::Time;
@@ -50,7 +50,7 @@ word_column!(Premium {
     "certain" = AskCertain,
     "never" = Never,
 });
-word_column!(Phase {
+word_column!(Holder {
     "offered" = Offered,
     "possibly premium" = Asking(Question::PossiblyPremium),
     "premium" = Asking(Question::Premium),

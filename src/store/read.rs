@@ -9,8 +9,9 @@ use rusqlite::{Connection, Result, Row};
 
 use super::column::unpack_content;
 use crate::dispatch::{
-    Accepted, Arrival, Delivery, Ending, ImsRetries, Options, Outgoing, References, Report,
-    ResultCode, Saved, Seen, SmsTracker, Stage, Terms, Wait,
+    Accepted, AwaitedReport, Delivery, Fingerprint, ImsRetries, InboundSmsTracker, Options,
+    Outgoing, PartState, References, ResultCode, Saved, SendResult, SmsTracker, StatusReport,
+    Terms,
 };
 use crate::ids::{MessageId, PartId, ReceivedId, Sim, Slot};
 use crate::pdu::Languages;
@@ -98,18 +99,18 @@ fn ims_retries(row: &Row<'_>) -> Result<Option<ImsRetries>> {
 }
 
 fn tracker(row: &Row<'_>) -> Result<(PartId, SmsTracker)> {
-    let ending = || -> Result<Ending> {
-        Ok(Ending {
+    let ending = || -> Result<SendResult> {
+        Ok(SendResult {
             code: ResultCode(row.get("result")?),
             error_code: row.get("error_code")?,
             unknown: row.get("outcome_unknown")?,
         })
     };
     let stage = match row.get::<_, String>("stage")?.as_str() {
-        "waiting" => Stage::Waiting,
-        "given" => Stage::Given,
-        "done" => Stage::Done(ending()?),
-        "fired" => Stage::Fired(ending()?),
+        "waiting" => PartState::Waiting,
+        "given" => PartState::Given,
+        "done" => PartState::Done(ending()?),
+        "fired" => PartState::Fired(ending()?),
         _ => return Err(invalid("stage", Type::Text)),
     };
     let tracker = SmsTracker {
@@ -125,25 +126,25 @@ fn tracker(row: &Row<'_>) -> Result<(PartId, SmsTracker)> {
 
 // The two tables that can be long are read by position: a look-up by name is a search, and
 // start-up would feel it.
-fn wait(row: &Row<'_>) -> Result<(PartId, Wait)> {
+fn wait(row: &Row<'_>) -> Result<(PartId, AwaitedReport)> {
     let (message, index, subscription, format, reference, recipient, since) = row.try_into()?;
     let part = PartId { message, index };
-    Ok((part, Wait { part, subscription, format, reference, recipient, since }))
+    Ok((part, AwaitedReport { part, subscription, format, reference, recipient, since }))
 }
 
-fn seen(row: &Row<'_>) -> Result<(ReceivedId, Seen)> {
+fn seen(row: &Row<'_>) -> Result<(ReceivedId, Fingerprint)> {
     let (id, fingerprint, until) = row.try_into()?;
-    Ok((id, Seen { id, fingerprint, until }))
+    Ok((id, Fingerprint { id, fingerprint, until }))
 }
 
-fn report(row: &Row<'_>) -> Result<(ReceivedId, Report)> {
+fn report(row: &Row<'_>) -> Result<(ReceivedId, StatusReport)> {
     let (id, format, status) = (row.get("id")?, row.get("format")?, row.get("status")?);
     let delivery = Delivery::of(format, status);
-    Ok((id, Report { id, part: part(row)?, format, pdu: row.get("pdu")?, status, delivery }))
+    Ok((id, StatusReport { id, part: part(row)?, format, pdu: row.get("pdu")?, status, delivery }))
 }
 
-fn arrival(row: &Row<'_>) -> Result<(ReceivedId, Arrival)> {
-    let arrival = Arrival {
+fn arrival(row: &Row<'_>) -> Result<(ReceivedId, InboundSmsTracker)> {
+    let arrival = InboundSmsTracker {
         id: row.get("id")?,
         set: row.get("first_of_set")?,
         sim: sim(row)?,

@@ -5,7 +5,7 @@ use std::time::Duration;
 use rusqlite::{params, Connection, Params};
 
 use super::column::pack_content;
-use crate::dispatch::{Accepted, Change, Commit, SmsTracker, Stage};
+use crate::dispatch::{Accepted, Change, Commit, PartState, SmsTracker};
 use crate::ids::PartId;
 
 const EMPTY_ALL: &str = "DELETE FROM outgoing; DELETE FROM tracker; DELETE FROM wait;
@@ -130,10 +130,10 @@ fn millis(duration: Duration) -> i64 {
 
 fn put_tracker(db: &Connection, part: PartId, tracker: &SmsTracker) -> rusqlite::Result<()> {
     let (stage, ending) = match tracker.stage {
-        Stage::Waiting => ("waiting", None),
-        Stage::Given => ("given", None),
-        Stage::Done(ending) => ("done", Some(ending)),
-        Stage::Fired(ending) => ("fired", Some(ending)),
+        PartState::Waiting => ("waiting", None),
+        PartState::Given => ("given", None),
+        PartState::Done(ending) => ("done", Some(ending)),
+        PartState::Fired(ending) => ("fired", Some(ending)),
     };
     run(
         db,

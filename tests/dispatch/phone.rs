@@ -209,7 +209,7 @@ impl Phone {
         self.results().iter().map(|result| result.outcome.code.0).collect()
     }
 
-    pub fn reports(&mut self) -> Vec<Report> {
+    pub fn reports(&mut self) -> Vec<ismsd::dispatch::StatusReport> {
         self.take(|task| if let Task::Report(report) = task { Some(report.clone()) } else { None })
     }
 

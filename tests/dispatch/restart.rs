@@ -22,7 +22,7 @@ fn the_part_in_flight_is_unknown_and_the_rest_go_on() {
     let seen: Vec<_> =
         results.iter().map(|r| (r.index, r.outcome.code.0, r.outcome.unknown)).collect();
     assert_eq!(seen, [(0, -1, false), (1, 1, true), (2, -1, false)]);
-    assert_eq!(results[2].finish, Some(Finish { any_part_failed: true }));
+    assert_eq!(results[2].finish, Some(MessageSummary { any_part_failed: true }));
     phone.receive_report(SIM_1, &report(1, FRIEND, 0, 0));
     assert_eq!(phone.reports()[0].part.index, 0);
 }

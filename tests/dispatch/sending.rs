@@ -31,7 +31,7 @@ fn parts_go_in_order_and_the_last_says_send_next() {
     let results = phone.results();
     let seen: Vec<_> = results.iter().map(|r| (r.index, r.outcome.code.0, r.send_next())).collect();
     assert_eq!(seen, [(0, -1, false), (1, -1, false), (2, -1, true)]);
-    assert_eq!(results[2].finish, Some(Finish { any_part_failed: false }));
+    assert_eq!(results[2].finish, Some(MessageSummary { any_part_failed: false }));
 }
 
 #[test]
@@ -78,7 +78,7 @@ fn a_failed_part_does_not_stop_the_rest_but_fails_the_message() {
     assert_eq!((first.outcome.code.0, first.outcome.error_code), (102, Some(21)));
     assert_eq!((first.app_message_id(), last.app_message_id()), (Some(77), None));
     assert_eq!((last.outcome.code, last.outcome.error_code), (ResultCode::OK, None));
-    assert_eq!(last.finish, Some(Finish { any_part_failed: true }));
+    assert_eq!(last.finish, Some(MessageSummary { any_part_failed: true }));
 }
 
 #[test]
@@ -142,7 +142,7 @@ fn an_unanswered_part_is_never_sent_again() {
         let mut phone = Phone::new();
         phone.send(text(&["a", "b"]));
         ending(&mut phone);
-        let expected = Outcome {
+        let expected = SentIntent {
             code: ResultCode::GENERIC_FAILURE,
             format: Format::Gsm,
             ims: false,

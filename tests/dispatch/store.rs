@@ -59,19 +59,23 @@ fn version_1() -> Commit {
         Outgoing { content: Content::Data { port: 5000, bytes: vec![0, 255] }, ..text(&[]) };
     data.terms.emergency_callback_mode = true;
     let messages = [
-        (elaborate, Phase::Queued),
-        (data, Phase::Offered),
-        (asked(Premium::AskPossible), Phase::Asking(Question::PossiblyPremium)),
-        (asked(Premium::AskCertain), Phase::Asking(Question::Premium)),
-        (asked(Premium::Clear), Phase::Asking(Question::RateLimit)),
+        (elaborate, Holder::Queued),
+        (data, Holder::Offered),
+        (asked(Premium::AskPossible), Holder::Asking(Question::PossiblyPremium)),
+        (asked(Premium::AskCertain), Holder::Asking(Question::Premium)),
+        (asked(Premium::Clear), Holder::Asking(Question::RateLimit)),
     ];
     let messages = messages.into_iter().zip(1..).map(|((message, phase), id)| {
         let message = Arc::new(Outgoing { id: MessageId(id), ..message });
         Change::Message(Accepted { message, at: START, concat_reference: 200, phase })
     });
-    let failed = Ending { code: ResultCode(1), error_code: Some(500), unknown: true };
-    let stages =
-        [Stage::Fired(ResultCode::OK.into()), Stage::Done(failed), Stage::Given, Stage::Waiting];
+    let failed = SendResult { code: ResultCode(1), error_code: Some(500), unknown: true };
+    let stages = [
+        PartState::Fired(ResultCode::OK.into()),
+        PartState::Done(failed),
+        PartState::Given,
+        PartState::Waiting,
+    ];
     let trackers = stages.into_iter().zip(0..).map(|(stage, index)| {
         let tracker = SmsTracker {
             stage,
@@ -84,7 +88,7 @@ fn version_1() -> Commit {
         Change::Tracker(part(1, index), tracker)
     });
     let others = [
-        Change::Wait(Wait {
+        Change::Wait(AwaitedReport {
             part: part(1, 0),
             subscription: SubscriptionId(2),
             format: Format::Cdma,
@@ -92,7 +96,7 @@ fn version_1() -> Commit {
             recipient: Number::parse(FRIEND).unwrap(),
             since: START,
         }),
-        Change::Report(Report {
+        Change::Report(StatusReport {
             id: ReceivedId(10),
             part: part(1, 0),
             format: Format::Gsm,
@@ -101,17 +105,21 @@ fn version_1() -> Commit {
             delivery: Delivery::Pending,
         }),
         Change::Arrival(arrival(11, "whole")),
-        Change::Arrival(Arrival { set: ReceivedId(9), reused_at: Some(5), ..arrival(12, "part") }),
-        Change::Seen(Seen { id: ReceivedId(11), fingerprint: i64::MIN, until: START }),
+        Change::Arrival(InboundSmsTracker {
+            set: ReceivedId(9),
+            reused_at: Some(5),
+            ..arrival(12, "part")
+        }),
+        Change::Seen(Fingerprint { id: ReceivedId(11), fingerprint: i64::MIN, until: START }),
         Change::References(SIM_2, References { message: 255, concat: 201, cdma: 65_535 }),
     ];
     commit(messages.chain(trackers).chain(others))
 }
 
-fn arrival(id: i64, text: &str) -> Arrival {
+fn arrival(id: i64, text: &str) -> InboundSmsTracker {
     let (id, sim, pdu) =
         (ReceivedId(id), Sim::standalone(SIM_1), pdu(plain(FRIEND, 0, text).encode()));
-    Arrival { id, set: id, sim, at: START, format: Format::Gsm, pdu, reused_at: None }
+    InboundSmsTracker { id, set: id, sim, at: START, format: Format::Gsm, pdu, reused_at: None }
 }
 
 fn commit(changes: impl IntoIterator<Item = Change>) -> Commit {
@@ -236,10 +244,9 @@ fn what_is_deleted_leaves_no_trace_and_the_files_do_not_grow() {
     let mut sizes = Vec::new();
     for round in 0..3 {
         let ids = round * 1000..round * 1000 + 500;
-        store.commit(&commit(
-            ids.clone()
-                .map(|id| Change::Arrival(Arrival { pdu: secret.clone(), ..arrival(id, "") })),
-        ));
+        store.commit(&commit(ids.clone().map(|id| {
+            Change::Arrival(InboundSmsTracker { pdu: secret.clone(), ..arrival(id, "") })
+        })));
         assert!(holds_secret());
         store.commit(&commit(ids.map(|id| Change::DropArrival(ReceivedId(id)))));
         store.scrub();

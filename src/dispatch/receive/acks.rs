@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use crate::dispatch::context::Context;
-use crate::dispatch::radio::{Purpose, Radio};
+use crate::dispatch::purpose::{AckId, Purpose};
+use crate::dispatch::radio::Radio;
 use crate::dispatch::InboundResult;
 use crate::ids::Slot;
 use crate::pdu::Format;
@@ -12,10 +13,6 @@ use crate::ril::Request;
 /// A modem that does not wait for each acknowledgement must still not be sent more at once than
 /// the connection holds.
 const MAX_UNANSWERED: usize = 64;
-
-/// An acknowledgement that is owed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::dispatch) struct AckId(u64);
 
 #[derive(Default)]
 pub(super) struct Acks {

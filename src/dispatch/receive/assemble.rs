@@ -1,13 +1,13 @@
 //! Makes one message of the parts that have arrived.
 
-use crate::dispatch::{Arrival, Body, Received};
+use crate::dispatch::{Body, InboundSmsTracker, Received};
 use crate::ids::ReceivedId;
 use crate::pdu::cdma::{self, Layout};
 use crate::pdu::gsm::{self, Deliver};
 use crate::pdu::{self, wap, Class, Format, Payload, Segment, Timestamp, Voicemail};
 
-/// A part, read.
-struct Part {
+/// A stored part after decoding.
+struct DecodedPart {
     segment: Segment,
     voicemail: Option<Voicemail>,
     replace: Option<u8>,
@@ -15,12 +15,12 @@ struct Part {
 }
 
 /// `arrivals` are in order, and were each readable when they came.
-pub(super) fn assemble(id: ReceivedId, arrivals: &[Arrival]) -> Option<Received> {
-    let parts: Vec<Part> = arrivals.iter().map(read).collect::<Option<_>>()?;
+pub(super) fn assemble(id: ReceivedId, arrivals: &[InboundSmsTracker]) -> Option<Received> {
+    let parts: Vec<DecodedPart> = arrivals.iter().map(read).collect::<Option<_>>()?;
     let (arrival, first) = (arrivals.first()?, parts.first()?);
     let total = first.segment.concat.map_or(1, |concat| concat.total);
     let mut places: Vec<Option<&Payload>> = vec![None; total.into()];
-    for Part { segment, .. } in &parts {
+    for DecodedPart { segment, .. } in &parts {
         let index = segment.concat.map_or(0, |concat| concat.seq.saturating_sub(1));
         *places.get_mut(usize::from(index))? = Some(&segment.payload);
     }
@@ -52,10 +52,10 @@ pub(super) fn assemble(id: ReceivedId, arrivals: &[Arrival]) -> Option<Received>
     })
 }
 
-fn read(arrival: &Arrival) -> Option<Part> {
+fn read(arrival: &InboundSmsTracker) -> Option<DecodedPart> {
     if arrival.format == Format::Gsm {
         let deliver = Deliver::decode(gsm::split_smsc(&arrival.pdu).ok()?.1).ok()?;
-        return Some(Part {
+        return Some(DecodedPart {
             segment: deliver.segment(),
             voicemail: deliver.voicemail().filter(|_| !deliver.is_type_zero()),
             replace: deliver.pid.replace_type(),
@@ -68,5 +68,5 @@ fn read(arrival: &Arrival) -> Option<Part> {
         cdma::Received::Voicemail(notice) => (message.segment(&Default::default()), Some(notice)),
         _ => return None,
     };
-    Some(Part { segment, voicemail, replace: None, type_zero: false })
+    Some(DecodedPart { segment, voicemail, replace: None, type_zero: false })
 }

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::acks::AckId;
 use crate::dispatch::context::{note, Context};
-use crate::dispatch::radio::{Purpose, Radio, Response};
+use crate::dispatch::purpose::{AckId, CardStep, Purpose};
+use crate::dispatch::radio::{Radio, Response};
 use crate::dispatch::RadioFailure;
 use crate::ids::Slot;
 use crate::pdu::gsm::{self, Deliver, SimRecord};
@@ -19,22 +19,6 @@ const UNSPECIFIED: u8 = 0xFF;
 /// A record that cannot be read is tried this often, this far apart. It stays on the SIM.
 const READ_ATTEMPTS: u8 = 6;
 const READ_RETRY: Duration = Duration::from_secs(10);
-
-/// What a request to the card was for.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(in crate::dispatch) enum CardStep {
-    /// To give it this PDU in an envelope.
-    Download(AckId, Vec<u8>),
-    /// To write the PDU to it instead.
-    Write(AckId),
-    /// To read a record, after so many failures.
-    Read { record: u8, failures: u8 },
-}
-
-impl CardStep {
-    /// TP-FCS for a download that the card did not take.
-    pub const DOWNLOAD_ERROR: u8 = 0xD5;
-}
 
 pub(super) enum CardResult {
     Acknowledge(AckId, Request),

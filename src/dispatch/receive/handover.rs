@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::assemble::assemble;
 use crate::dispatch::context::{note, Context};
-use crate::dispatch::{Arrival, Change, Task};
+use crate::dispatch::{Change, InboundSmsTracker, Task};
 use crate::ids::ReceivedId;
 use crate::time::Time;
 
@@ -18,7 +18,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(5 * 60);
 pub(super) struct Handover {
     /// Each is named after its latest part, so that a message that a crash reopens, and that then
     /// grows, is not taken for one already handed over.
-    waiting: BTreeMap<ReceivedId, Vec<Arrival>>,
+    waiting: BTreeMap<ReceivedId, Vec<InboundSmsTracker>>,
     parts: usize,
     failed: BTreeSet<ReceivedId>,
     retry_at: Option<Time>,
@@ -26,7 +26,7 @@ pub(super) struct Handover {
 }
 
 impl Handover {
-    pub fn add(&mut self, cx: &mut Context, parts: Vec<Arrival>) {
+    pub fn add(&mut self, cx: &mut Context, parts: Vec<InboundSmsTracker>) {
         let Some(id) = parts.iter().map(|part| part.id).max() else { return };
         offer(cx, id, &parts);
         self.parts += parts.len();
@@ -96,7 +96,7 @@ impl Handover {
     }
 }
 
-pub(super) fn offer(cx: &mut Context, id: ReceivedId, parts: &[Arrival]) {
+pub(super) fn offer(cx: &mut Context, id: ReceivedId, parts: &[InboundSmsTracker]) {
     if !cx.attached {
         return;
     }

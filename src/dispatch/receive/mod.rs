@@ -3,40 +3,40 @@
 mod acks;
 mod assemble;
 mod card;
+mod classify;
+mod duplicates;
 mod handover;
-mod history;
-mod piece;
 mod reassembly;
+mod storage_monitor;
 
 use std::collections::{BTreeMap, VecDeque};
 
-pub(super) use self::card::CardStep;
-
-use self::acks::{acknowledgement, AckId, Acks};
+use self::acks::{acknowledgement, Acks};
 use self::card::{CardResult, Records};
+use self::classify::{InboundPart, Kind};
+use self::duplicates::DuplicateFilter;
 use self::handover::Handover;
-use self::history::History;
-use self::piece::{Kind, Piece};
 use self::reassembly::{Place, Reassembly};
+use self::storage_monitor::SmsStorageMonitor;
 use super::context::{note, Context};
+use super::purpose::{AckId, CardStep};
 use super::radio::{Radio, Radios, Response};
-use super::reports::Heard;
-use super::{Arrival, Change, InboundResult, Output, Seen, Stored, Task, Ticket};
+use super::status_reports::ReceivedReport;
+use super::{Change, Fingerprint, InboundResult, InboundSmsTracker, Output, Stored, Task, Ticket};
 use crate::ids::{ReceivedId, Sim, Slot};
 use crate::pdu::Format;
 use crate::time::Time;
 
-pub(super) struct Inbound {
+pub(super) struct InboundSmsHandler {
     /// Taken one to a commit, so that each is placed knowing the fate of the one before.
     queue: VecDeque<Arriving>,
     staged: Option<Staged>,
     acks: Acks,
-    history: History,
+    duplicates: DuplicateFilter,
     reassembly: Reassembly,
     handover: Handover,
     records: Records,
-    pub platform_full: bool,
-    pub low_on_space: bool,
+    pub storage: SmsStorageMonitor,
 }
 
 /// A PDU, laid out as in the `pdus` extra, that has yet to be looked at.
@@ -63,30 +63,29 @@ enum Origin {
 
 /// What waits for the commit in hand.
 enum Staged {
-    Part(Source, Arrival, Piece, Option<Seen>),
+    Part(Source, InboundSmsTracker, InboundPart, Option<Fingerprint>),
     Report(Source),
 }
 
-impl Inbound {
+impl InboundSmsHandler {
     pub fn restore(
         cx: &mut Context,
-        arrivals: BTreeMap<ReceivedId, Arrival>,
-        seen: BTreeMap<ReceivedId, Seen>,
+        arrivals: BTreeMap<ReceivedId, InboundSmsTracker>,
+        seen: BTreeMap<ReceivedId, Fingerprint>,
     ) -> Self {
         let mut inbound = Self {
             queue: VecDeque::new(),
             staged: None,
             acks: Acks::default(),
-            history: History::restore(seen.into_values()),
+            duplicates: DuplicateFilter::restore(seen.into_values()),
             reassembly: Reassembly::default(),
             handover: Handover::default(),
             records: Records::default(),
-            platform_full: false,
-            low_on_space: false,
+            storage: SmsStorageMonitor::default(),
         };
         for arrival in arrivals.into_values() {
-            match piece::classify(arrival.sim, arrival.format, &arrival.pdu) {
-                Ok(Kind::Message(piece)) => inbound.keep(cx, arrival, &piece),
+            match classify::classify(arrival.sim, arrival.format, &arrival.pdu) {
+                Ok(Kind::Message(part)) => inbound.keep(cx, arrival, &part),
                 _ => inbound.handover.add(cx, vec![arrival]),
             }
         }
@@ -168,7 +167,7 @@ impl Inbound {
         &mut self,
         cx: &mut Context,
         radios: &mut Radios,
-        mut hear: impl FnMut(&mut Context, Heard),
+        mut hear: impl FnMut(&mut Context, ReceivedReport),
     ) {
         while let Some(parts) = self.reassembly.take_expired(cx) {
             self.handover.add(cx, parts);
@@ -193,16 +192,16 @@ impl Inbound {
     /// A commit was tried. Only now may what it held be acknowledged.
     pub fn stored(&mut self, cx: &mut Context, radios: &mut Radios, stored: Stored) {
         match self.staged.take() {
-            Some(Staged::Part(source, arrival, piece, seen)) => {
+            Some(Staged::Part(source, arrival, part, seen)) => {
                 let radio = radios.get(source.sim.slot);
-                if stored != Stored::Yes && piece.needs_room {
+                if stored != Stored::Yes && part.needs_room {
                     return self.conclude(cx, radio, source, InboundResult::OutOfMemory);
                 }
                 cx.counters.parts_received += 1;
                 note!(cx, Debug, "{}: {} taken", source.sim.slot, arrival.id);
                 self.conclude(cx, radio, source, InboundResult::Handled);
-                seen.into_iter().for_each(|seen| self.history.add(seen));
-                self.keep(cx, arrival, &piece);
+                seen.into_iter().for_each(|seen| self.duplicates.add(seen));
+                self.keep(cx, arrival, &part);
             }
             Some(Staged::Report(source)) => {
                 self.conclude(cx, radios.get(source.sim.slot), source, InboundResult::Handled);
@@ -219,8 +218,7 @@ impl Inbound {
     }
 
     pub fn has_room(&self, cx: &Context, radio: &Radio) -> bool {
-        let backlog = self.handover.parts() >= cx.limits.undelivered_parts;
-        !backlog && radio.room_override.unwrap_or(!self.platform_full && !self.low_on_space)
+        self.storage.has_room(cx, radio, self.handover.parts())
     }
 
     pub fn incomplete_parts(&self) -> usize {
@@ -236,7 +234,7 @@ impl Inbound {
     }
 
     pub fn snapshot(&self, changes: &mut Vec<Change>) {
-        self.history.snapshot(changes);
+        self.duplicates.snapshot(changes);
         self.reassembly.snapshot(changes);
         self.handover.snapshot(changes);
         if let Some(Staged::Part(_, arrival, _, seen)) = &self.staged {
@@ -258,26 +256,27 @@ impl Inbound {
         cx: &mut Context,
         radio: &mut Radio,
         Arriving { source, pdu }: Arriving,
-        hear: &mut impl FnMut(&mut Context, Heard),
+        hear: &mut impl FnMut(&mut Context, ReceivedReport),
     ) {
         let Source { sim, format, origin } = source;
-        let kind = piece::classify(sim, format, &pdu).unwrap_or_else(|error| {
+        let kind = classify::classify(sim, format, &pdu).unwrap_or_else(|error| {
             note!(cx, Warn, "{}: cannot read an incoming {format} PDU: {error}", sim.slot);
             Kind::Refused(InboundResult::GenericError)
         });
         let id = cx.new_received_id();
-        let arrival = Arrival { id, set: id, sim, at: cx.now, format, pdu, reused_at: None };
+        let arrival =
+            InboundSmsTracker { id, set: id, sim, at: cx.now, format, pdu, reused_at: None };
         let result = match (kind, origin) {
-            (Kind::Message(piece), Origin::Injected(_)) if piece.class != Some(1) => {
+            (Kind::Message(part), Origin::Injected(_)) if part.class != Some(1) => {
                 InboundResult::GenericError
             }
-            (Kind::Message(piece), _) => match self.stage(cx, radio, source, arrival, piece) {
+            (Kind::Message(part), _) => match self.stage(cx, radio, source, arrival, part) {
                 Some(result) => result,
                 None => return,
             },
             (_, Origin::Injected(_)) => InboundResult::GenericError,
-            (Kind::Report(heard), _) => {
-                hear(cx, heard);
+            (Kind::Report(report), _) => {
+                hear(cx, report);
                 if cx.journal.is_awaited() {
                     return self.staged = Some(Staged::Report(source));
                 }
@@ -310,11 +309,11 @@ impl Inbound {
         cx: &mut Context,
         radio: &mut Radio,
         source: Source,
-        mut arrival: Arrival,
-        piece: Piece,
+        mut arrival: InboundSmsTracker,
+        part: InboundPart,
     ) -> Option<InboundResult> {
-        let repeat = piece.identity.is_some_and(|(mark, _)| self.history.is_repeat(cx, mark));
-        match self.reassembly.place(&arrival, &piece) {
+        let repeat = part.identity.is_some_and(|(mark, _)| self.duplicates.is_repeat(cx, mark));
+        match self.reassembly.place(&arrival, &part) {
             Place::Set(set) if !repeat => arrival.set = set,
             _ => {
                 cx.counters.repeats_dropped += 1;
@@ -324,21 +323,21 @@ impl Inbound {
         }
         // What needs no room on disk still needs it in memory.
         let swamped = self.handover.parts() >= cx.limits.undelivered_parts.saturating_mul(2);
-        if swamped || piece.needs_room && !self.has_room(cx, radio) {
+        if swamped || part.needs_room && !self.has_room(cx, radio) {
             return Some(InboundResult::OutOfMemory);
         }
-        let seen = piece.identity.map(|(fingerprint, lifetime)| {
-            self.history.prune(cx);
-            Seen { id: arrival.id, fingerprint, until: cx.now + lifetime }
+        let seen = part.identity.map(|(fingerprint, lifetime)| {
+            self.duplicates.prune(cx);
+            Fingerprint { id: arrival.id, fingerprint, until: cx.now + lifetime }
         });
         cx.journal.write(Change::Arrival(arrival.clone()));
         seen.into_iter().for_each(|seen| cx.journal.write(Change::Seen(seen)));
-        self.staged = Some(Staged::Part(source, arrival, piece, seen));
+        self.staged = Some(Staged::Part(source, arrival, part, seen));
         None
     }
 
-    fn keep(&mut self, cx: &mut Context, arrival: Arrival, piece: &Piece) {
-        for parts in self.reassembly.add(cx, arrival, piece) {
+    fn keep(&mut self, cx: &mut Context, arrival: InboundSmsTracker, part: &InboundPart) {
+        for parts in self.reassembly.add(cx, arrival, part) {
             self.handover.add(cx, parts);
         }
     }

@@ -6,9 +6,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use super::piece::{Concat, Piece};
+use super::classify::{Concat, InboundPart};
 use crate::dispatch::context::{note, Context};
-use crate::dispatch::{Arrival, Change};
+use crate::dispatch::{Change, InboundSmsTracker};
 use crate::ids::{ReceivedId, Slot};
 use crate::time::Time;
 
@@ -52,7 +52,7 @@ struct Set {
 }
 
 struct Part {
-    arrival: Arrival,
+    arrival: InboundSmsTracker,
     dated: i64,
     content: i64,
 }
@@ -68,7 +68,7 @@ impl Set {
 }
 
 impl Reassembly {
-    pub fn place(&self, arrival: &Arrival, piece: &Piece) -> Place {
+    pub fn place(&self, arrival: &InboundSmsTracker, piece: &InboundPart) -> Place {
         let Some((_, sequence)) = piece.concat else { return Place::Set(arrival.id) };
         let dated = date(arrival, piece);
         let is_same =
@@ -91,7 +91,12 @@ impl Reassembly {
     }
 
     /// Adds a part to the set that it names. Returns the sets that this ends, whole or not.
-    pub fn add(&mut self, cx: &mut Context, arrival: Arrival, piece: &Piece) -> Vec<Vec<Arrival>> {
+    pub fn add(
+        &mut self,
+        cx: &mut Context,
+        arrival: InboundSmsTracker,
+        piece: &InboundPart,
+    ) -> Vec<Vec<InboundSmsTracker>> {
         let Some((concat, sequence)) = piece.concat else { return vec![vec![arrival]] };
         let (id, dated) = (arrival.set, date(&arrival, piece));
         let sender = (arrival.sim.slot, piece.sender.clone());
@@ -109,7 +114,7 @@ impl Reassembly {
             self.by_expiry.insert((expires, id));
         }
         let Some(set) = self.sets.get_mut(&id) else { return Vec::new() };
-        let arrival = Arrival { reused_at: set.reused_at, ..arrival };
+        let arrival = InboundSmsTracker { reused_at: set.reused_at, ..arrival };
         // Only a store from a release that read the part differently could have two in one place.
         let displaced = set.parts.insert(sequence, Part { arrival, dated, content: piece.content });
         self.parts += usize::from(displaced.is_none());
@@ -129,14 +134,14 @@ impl Reassembly {
     }
 
     /// Takes a set that has waited long enough.
-    pub fn take_expired(&mut self, cx: &mut Context) -> Option<Vec<Arrival>> {
+    pub fn take_expired(&mut self, cx: &mut Context) -> Option<Vec<InboundSmsTracker>> {
         let &(_, id) = self.by_expiry.first().filter(|(expires, _)| *expires <= cx.now)?;
         note!(cx, Info, "{id} is still incomplete, and waits no longer");
         self.close(id)
     }
 
     /// Takes any set, however long it may still wait.
-    pub fn take_any(&mut self) -> Option<Vec<Arrival>> {
+    pub fn take_any(&mut self) -> Option<Vec<InboundSmsTracker>> {
         self.close(*self.sets.keys().next()?)
     }
 
@@ -156,8 +161,8 @@ impl Reassembly {
     /// The sets with this part's SIM, sender, reference and count, oldest first.
     fn namesakes<'a>(
         &'a self,
-        arrival: &'a Arrival,
-        piece: &'a Piece,
+        arrival: &'a InboundSmsTracker,
+        piece: &'a InboundPart,
     ) -> impl DoubleEndedIterator<Item = (ReceivedId, &'a Set)> {
         let card = arrival.sim.subscription;
         self.sets_of(&(arrival.sim.slot, piece.sender.clone())).filter(move |(_, set)| {
@@ -176,8 +181,8 @@ impl Reassembly {
     fn supersede_namesakes(
         &mut self,
         cx: &mut Context,
-        arrival: &Arrival,
-        piece: &Piece,
+        arrival: &InboundSmsTracker,
+        piece: &InboundPart,
     ) -> Option<i64> {
         let dated = date(arrival, piece);
         let (older, newer): (Vec<_>, Vec<_>) = self
@@ -220,13 +225,13 @@ impl Reassembly {
         // Whoever holds more than any one message has is a flood, and pays first.
         let weights = self.by_sender.keys().map(|sender| (weight(sender), sender));
         let flood = weights.max().filter(|(parts, _)| *parts > usize::from(u8::MAX));
-        // A flood under ever new names cannot be told from real senders. Ending the set of middle
+        // A flood under ever new names cannot be told from real senders. SendResult the set of middle
         // age spares both those from before it and those that have only just begun.
         let mut middle = self.sets.keys().copied().skip(self.sets.len() / 2);
         flood.and_then(|(_, sender)| oldest_of(sender)).or_else(|| middle.find(|id| *id != growing))
     }
 
-    fn close(&mut self, id: ReceivedId) -> Option<Vec<Arrival>> {
+    fn close(&mut self, id: ReceivedId) -> Option<Vec<InboundSmsTracker>> {
         let set = self.sets.remove(&id)?;
         self.by_expiry.remove(&(set.expires, id));
         self.parts -= set.parts.len();
@@ -238,6 +243,6 @@ impl Reassembly {
     }
 }
 
-fn date(arrival: &Arrival, piece: &Piece) -> i64 {
+fn date(arrival: &InboundSmsTracker, piece: &InboundPart) -> i64 {
     piece.dated.unwrap_or(arrival.at.unix_seconds())
 }

@@ -2,11 +2,13 @@
 
 use std::time::Duration;
 
-use super::job::Job;
+use super::state::Attempt;
 use crate::dispatch::context::Context;
 use crate::dispatch::radio::{Radio, Response};
 use crate::dispatch::tracker::MAX_RETRIES;
-use crate::dispatch::{Ending, ImsRetries, Outgoing, RadioFailure, ResultCode, Route, SmsTracker};
+use crate::dispatch::{
+    ImsRetries, Outgoing, RadioFailure, ResultCode, Route, SendResult, SmsTracker,
+};
 use crate::ids::SubscriptionId;
 use crate::ril::{RadioError, Reply, SmsResult};
 use crate::time::Time;
@@ -15,26 +17,32 @@ use crate::time::Time;
 /// were waiting give that this long before they fail for want of service.
 const RESTART_GRACE: Duration = Duration::from_secs(60);
 
-/// The whole queue waits out a retry's pause, so a carrier's counts for no more than this.
+/// The SIM's other messages wait during a retry's pause, so a carrier may ask for no more than this.
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 
 /// What to do with a part whose turn has come.
 pub(super) enum Plan {
     Send(Route),
-    /// Until something changes, or at the latest until then.
-    Wait(Time),
-    /// The rest of the message would meet the same end.
+    /// Wait until the radio's state changes, or at the latest until this time.
+    Wait(Option<Time>),
+    /// Fail the whole message, as its other parts would fail in the same way.
     Fail(ResultCode),
 }
 
-pub(super) fn plan(cx: &Context, radio: &Radio, job: &Job, tracker: &SmsTracker) -> Plan {
-    let message = job.message();
+/// A message `is_survivor` if it was already waiting when the daemon or rild restarted.
+pub(super) fn plan(
+    cx: &Context,
+    radio: &Radio,
+    message: &Outgoing,
+    tracker: &SmsTracker,
+    is_survivor: bool,
+) -> Plan {
     let card = radio.sim.subscription;
     if card.differs_from(message.sim.subscription) {
         return Plan::Fail(ResultCode::RIL_SIM_ABSENT);
     }
     let Some(connected) = radio.connected_since().filter(|_| radio.is_ready()) else {
-        return Plan::Wait(job.deadline);
+        return Plan::Wait(None);
     };
     let route = route(radio, message, tracker);
     let obstacle = if card == SubscriptionId::INVALID && card != message.sim.subscription {
@@ -42,10 +50,10 @@ pub(super) fn plan(cx: &Context, radio: &Radio, job: &Job, tracker: &SmsTracker)
     } else {
         radio.outage().filter(|_| !route.ims)
     };
-    let grace = job.patient.then(|| connected + RESTART_GRACE).max(radio.starting_until());
+    let grace = is_survivor.then(|| connected + RESTART_GRACE).max(radio.starting_until());
     match (obstacle, grace) {
         (None, _) => Plan::Send(route),
-        (Some(_), Some(until)) if cx.now < until => Plan::Wait(until),
+        (Some(_), Some(until)) if cx.now < until => Plan::Wait(grace),
         (Some(code), _) => Plan::Fail(code),
     }
 }
@@ -65,17 +73,17 @@ fn route(radio: &Radio, message: &Outgoing, tracker: &SmsTracker) -> Route {
 
 /// What follows an attempt.
 pub(super) enum Next {
-    Finish(Ending),
+    Finish(SendResult),
     /// The part has certainly not gone, and goes again after this pause.
     Again(Duration),
 }
 
-/// Reads the answer to an attempt into `tracker`, which was `before` until the attempt.
+/// Reads the modem's answer to an attempt into `tracker`, and says what follows.
 pub(super) fn judge(
     cx: &Context,
     radio: &Radio,
     message: &Outgoing,
-    (route, before): (Route, SmsTracker),
+    Attempt { route, before }: Attempt,
     tracker: &mut SmsTracker,
     response: Response,
 ) -> Next {
@@ -92,7 +100,7 @@ pub(super) fn judge(
         }
         Some(RadioFailure::TimedOut | RadioFailure::HungUp)
         | Some(RadioFailure::Error(RadioError::MALFORMED_REPLY)) => {
-            return Next::Finish(Ending::UNKNOWN)
+            return Next::Finish(SendResult::UNKNOWN)
         }
         // This is how Android's RIL ends the requests of a modem that has died under them.
         Some(RadioFailure::Error(RadioError::RADIO_NOT_AVAILABLE)) => {
@@ -100,7 +108,7 @@ pub(super) fn judge(
                 Some(ResultCode::RADIO_OFF) if !route.ims => ResultCode::RADIO_OFF,
                 _ => ResultCode::RIL_RADIO_NOT_AVAILABLE,
             };
-            return Next::Finish(Ending { code, error_code, unknown: true });
+            return Next::Finish(SendResult { code, error_code, unknown: true });
         }
         Some(RadioFailure::Error(error)) => error,
     };
@@ -110,8 +118,8 @@ pub(super) fn judge(
         return Next::Again(Duration::ZERO);
     }
     if let Some(result) = error.ims_retry_result() {
-        let ending = Ending { code: ResultCode(result.into()), error_code, unknown: false };
-        return retry_over_ims(cx, message, tracker).map_or(Next::Finish(ending), Next::Again);
+        let failure = SendResult { code: ResultCode(result.into()), error_code, unknown: false };
+        return retry_over_ims(cx, message, tracker).map_or(Next::Finish(failure), Next::Again);
     }
     let outage = radio.outage().filter(|_| !route.ims_service);
     if let Some(code) = outage.filter(|_| !radio.route().ims) {
@@ -125,7 +133,7 @@ pub(super) fn judge(
         Some(code) => ResultCode(code.into()),
         None => ResultCode::of_radio_error(error.0, message.terms.legacy_results),
     };
-    Next::Finish(Ending { code, error_code, unknown: false })
+    Next::Finish(SendResult { code, error_code, unknown: false })
 }
 
 /// The ImsService asks for a retry: gives the pause before it, unless the carrier allows no more.

@@ -1,37 +1,47 @@
 //! Sending: from an accepted message to a fired result for each of its parts.
+//!
+//! `state.rs` has a message's states, `message.rs` its parts, `queue.rs` one SIM's queue, and
+//! `attempt.rs` the choice of a route and the meaning of the modem's answer. This module may use the
+//! files directly under `dispatch/`, except `dispatcher.rs`, and nothing in `receive/`.
 
 mod attempt;
 mod encode;
-mod job;
-mod lanes;
-mod policy;
+mod message;
+mod order;
 mod queue;
+mod references;
+mod state;
+mod usage_monitor;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+use std::time::Duration;
 
 use self::encode::Encoded;
-use self::job::Job;
-use self::policy::Policy;
-use self::queue::Queue;
+use self::message::OutboundSms;
+use self::queue::SimQueue;
+use self::state::{SendEvent, SendState};
+use self::usage_monitor::SmsUsageMonitor;
 use super::context::{note, Context};
 use super::radio::{Radio, Radios, Response};
 use super::{
-    Accepted, Answer, Cancellation, CarrierAnswer, Change, Ending, NotQueued, Outgoing, Output,
-    Phase, Question, QueueState, QueuedMessage, References, Refusal, ResultCode, SmsTracker, Stage,
-    Stored, Ticket, Wait,
+    Accepted, Answer, AwaitedReport, Cancellation, CarrierAnswer, Change, Holder, NotQueued,
+    Outgoing, Output, PartState, Question, QueuedMessage, References, Refusal, ResultCode,
+    SendResult, SmsTracker, Stored, Ticket,
 };
 use crate::ids::{MessageId, PartId, Slot, Uid};
 use crate::time::Time;
 
+/// A message dated further ahead than this has seen the clock set back, and its age is unknown.
+const CLOCK_SLACK: Duration = Duration::from_secs(60);
+
+/// All the messages being sent. This does the work of Android's `SMSDispatcher`.
 #[derive(Default)]
-pub(super) struct Outbound {
-    jobs: BTreeMap<MessageId, Job>,
-    queues: BTreeMap<Slot, Queue>,
-    policy: Policy,
-    /// The messages that have a part without a result.
-    deadlines: BTreeSet<(Time, MessageId)>,
-    /// How many of those wait for the user.
+pub(super) struct OutboundSmsHandler {
+    messages: BTreeMap<MessageId, OutboundSms>,
+    queues: BTreeMap<Slot, SimQueue>,
+    usage: SmsUsageMonitor,
+    /// How many messages wait for the user.
     asking: usize,
     /// The messages whose latest change is not on disk.
     unsaved: BTreeSet<MessageId>,
@@ -39,54 +49,65 @@ pub(super) struct Outbound {
     accepting: Vec<Ticket>,
 }
 
-impl Outbound {
+impl OutboundSmsHandler {
     pub fn restore(
         cx: &mut Context,
         messages: BTreeMap<MessageId, Accepted>,
         trackers: &BTreeMap<PartId, SmsTracker>,
         references: BTreeMap<Slot, References>,
     ) -> Self {
-        let queues = references.into_iter().map(|(slot, next)| (slot, Queue::new(slot, next)));
-        let mut outbound = Self { queues: queues.collect(), ..Self::default() };
+        let queue = |(slot, next)| (slot, SimQueue::new(cx, slot, Some(next)));
+        let queues = references.into_iter().map(queue).collect();
+        let mut handler = Self { queues, ..Self::default() };
         for (id, accepted) in messages {
-            let job = Job::restore(cx, accepted, trackers);
-            let (phase, current) = (job.accepted.phase, job.current());
-            outbound.insert(cx, job);
+            let age_is_unknown = accepted.at > cx.now + CLOCK_SLACK;
+            let sms = OutboundSms::restore(accepted, trackers);
+            let (with_carrier, current) = (*sms.state() == SendState::WithCarrier, sms.current());
+            handler.insert(cx, sms);
+            let Some((_, tracker)) = current else { continue };
             // Whoever had a part when the daemon died may have sent it.
-            match (phase, current) {
-                (Phase::Offered, Some(_)) => outbound.fail(cx, id, Ending::UNKNOWN),
-                (_, Some((_, tracker))) if tracker.stage == Stage::Given => {
-                    outbound
-                        .change(cx, id, |cx, job, _| job.finish_part(cx, tracker, Ending::UNKNOWN));
-                }
-                _ => {}
+            if with_carrier {
+                handler.fail(cx, id, SendResult::UNKNOWN);
+            } else if tracker.stage == PartState::Given {
+                handler.change(cx, id, |cx, sms, _| sms.end_part(cx, tracker, SendResult::UNKNOWN));
+            }
+            if age_is_unknown {
+                handler.fail(cx, id, ResultCode::RIL_RADIO_NOT_AVAILABLE.into());
             }
         }
-        outbound
+        handler.queues.values_mut().for_each(SimQueue::note_restart);
+        handler
     }
 
     pub fn accept(&mut self, cx: &mut Context, radio: &Radio, ticket: Ticket, message: Outgoing) {
         let (id, slot) = (message.id, message.sim.slot);
-        match self.prepare(cx, radio, message) {
-            Ok(job) => self.insert(cx, job),
+        let (accepted, encoded) = match self.prepare(cx, radio, message) {
+            Ok(prepared) => prepared,
             Err(refusal) => {
-                note!(cx, Info, "{slot}: {id} refused: {refusal}");
+                note!(cx, Info, "{slot}: {id} was refused: {refusal}");
                 return cx.output(Output::Accepted(ticket, Err(refusal)));
             }
-        }
+        };
+        let verdict = match accepted.message.terms.carrier_service {
+            true => Ok(Holder::Offered),
+            false => self.usage.check(cx, &accepted.message, radio.route()),
+        };
+        let accepted = Accepted { phase: verdict.unwrap_or(Holder::Queued), ..accepted };
+        let sms = OutboundSms::accept(cx, accepted, encoded);
+        self.insert(cx, sms);
+        self.unsaved.insert(id);
         self.accepting.push(ticket);
-        match self.jobs.get(&id).is_some_and(|job| job.message().terms.carrier_service) {
-            true => self.set_phase(cx, id, Phase::Offered),
-            false => self.apply_policy(cx, radio, id),
+        if let Err(code) = verdict {
+            self.fail(cx, id, code.into());
         }
     }
 
-    pub fn answered(&mut self, cx: &mut Context, id: MessageId, answer: Answer) {
-        let standing = self.jobs.get(&id).and_then(Job::standing);
-        let Some(Phase::Asking(question)) = standing else { return };
+    pub fn user_answered(&mut self, cx: &mut Context, id: MessageId, answer: Answer) {
+        let holder = self.messages.get(&id).and_then(|sms| sms.state().holder());
+        let Some(Holder::Asking(question)) = holder else { return };
         let code = match (question, answer) {
             // As on Android, what the user has allowed is not rate limited as well.
-            (_, Answer::Allow) => return self.set_phase(cx, id, Phase::Queued),
+            (_, Answer::Allow) => return self.on(cx, id, SendEvent::Allowed),
             (Question::RateLimit, _) => ResultCode::LIMIT_EXCEEDED,
             (_, Answer::Deny) => ResultCode::SHORT_CODE_NOT_ALLOWED,
             (_, Answer::Never) => ResultCode::SHORT_CODE_NEVER_ALLOWED,
@@ -94,8 +115,9 @@ impl Outbound {
         self.fail(cx, id, code.into());
     }
 
+    /// Fails a message whose sender has already been told that it failed.
     pub fn withdraw(&mut self, cx: &mut Context, id: MessageId) {
-        if !self.is_in_flight(id) {
+        if self.messages.get(&id).is_some_and(|sms| !sms.state().is_in_flight()) {
             self.fail(cx, id, ResultCode::REMOTE_EXCEPTION.into());
         }
     }
@@ -107,141 +129,109 @@ impl Outbound {
         id: MessageId,
         owner: Option<Uid>,
     ) -> Result<Cancellation, NotQueued> {
-        let job = self.jobs.get(&id).filter(|job| job.standing().is_some());
-        let job = job.filter(|job| owner.map_or(true, |uid| uid == job.message().uid));
-        let job = job.ok_or(NotQueued)?;
-        let unsent = job.unsent_parts();
-        let parts_in_flight = if job.is_with_carrier() {
-            self.change(cx, id, |_, job, _| job.cancelled = true);
-            unsent
-        } else if self.is_in_flight(id) {
-            self.change(cx, id, |cx, job, _| job.cancel_later_parts(cx));
-            1
-        } else {
-            self.fail(cx, id, ResultCode::CANCELLED.into());
-            0
+        let sms = self.messages.get(&id).filter(|sms| *sms.state() != SendState::Finished);
+        sms.filter(|sms| owner.map_or(true, |uid| uid == sms.message().uid)).ok_or(NotQueued)?;
+        let cancel = |cx: &mut Context, sms: &mut OutboundSms, _: &mut SimQueue| {
+            let unsent = sms.unsent_parts();
+            match sms.state() {
+                SendState::WithCarrier => sms.abandoned = Some(ResultCode::CANCELLED),
+                state if state.is_in_flight() => sms.abandon(cx, ResultCode::CANCELLED),
+                _ => sms.fail(cx, ResultCode::CANCELLED.into()),
+            }
+            let parts_in_flight = sms.unsent_parts();
+            Cancellation { parts_cancelled: unsent - parts_in_flight, parts_in_flight }
         };
-        Ok(Cancellation { parts_cancelled: unsent - parts_in_flight, parts_in_flight })
+        self.change(cx, id, cancel).ok_or(NotQueued)
     }
 
-    /// The messages that have a part without a result, oldest first.
-    pub fn queued(&self, now: Time) -> Vec<QueuedMessage> {
-        let describe = |job: &Job| {
-            let message = job.message();
-            let state = match job.standing()? {
-                Phase::Offered => QueueState::WithCarrier,
-                Phase::Asking(_) => QueueState::AwaitingConfirmation,
-                Phase::Queued if self.is_in_flight(message.id) => QueueState::Sending,
-                Phase::Queued => QueueState::Queued,
-            };
-            Some(QueuedMessage {
-                id: message.id,
-                uid: message.uid,
-                package: message.package.clone(),
-                sim: message.sim,
-                destination: message.destination.clone(),
-                content: message.content.clone(),
-                parts: message.part_count(),
-                parts_sent: job.sent_parts(),
-                parts_unsent: job.unsent_parts(),
-                age: now.since(job.accepted.at),
-                state,
-            })
-        };
-        self.jobs.values().filter_map(describe).collect()
-    }
-
-    /// Returns the waits for the reports on whatever the carrier service sent.
+    /// Returns the status reports to await for whatever the carrier's service sent.
     pub fn carrier_answered(
         &mut self,
         cx: &mut Context,
         radios: &mut Radios,
         id: MessageId,
         answer: CarrierAnswer,
-    ) -> Vec<Wait> {
-        let mut waits = Vec::new();
-        let Some(job) = self.jobs.get(&id).filter(|job| job.is_with_carrier()) else {
-            return waits;
-        };
+    ) -> Vec<AwaitedReport> {
+        let mut awaited = Vec::new();
+        let sms = self.messages.get(&id).filter(|sms| *sms.state() == SendState::WithCarrier);
+        let Some(sms) = sms else { return awaited };
         match answer {
-            CarrierAnswer::Declined if job.cancelled => {
-                self.fail(cx, id, ResultCode::CANCELLED.into())
-            }
             CarrierAnswer::Declined => {
-                self.apply_policy(cx, radios.get(job.message().sim.slot), id)
+                let route = radios.get(sms.message().sim.slot).route();
+                match sms.abandoned.map_or_else(|| self.usage.check(cx, sms.message(), route), Err)
+                {
+                    Ok(Holder::Asking(asked)) => self.on(cx, id, SendEvent::NeedsConsent(asked)),
+                    Ok(_) => self.on(cx, id, SendEvent::Allowed),
+                    Err(code) => self.fail(cx, id, code.into()),
+                }
             }
             CarrierAnswer::Failed => self.fail(cx, id, ResultCode::RIL_GENERIC_ERROR.into()),
             CarrierAnswer::Sent(references) => {
-                self.change(cx, id, |cx, job, _| {
-                    while let Some((part, mut tracker)) = job.current() {
+                self.change(cx, id, |cx, sms, _| {
+                    while let Some((part, mut tracker)) = sms.current() {
                         if let Some(&reference) = references.get(usize::from(part.index)) {
                             tracker.take_reference(reference);
                         }
-                        waits.extend(job.finish_part(cx, tracker, ResultCode::OK.into()));
+                        awaited.extend(sms.end_part(cx, tracker, ResultCode::OK.into()));
                     }
                 });
             }
         }
-        waits
+        awaited
     }
 
-    /// The modem has answered for a part, or never will. Returns the wait for its report.
+    /// The modem has answered for a part, or never will. Returns the status report to await.
     pub fn radio_answered(
         &mut self,
         cx: &mut Context,
         radio: &Radio,
         part: PartId,
         response: Response,
-    ) -> Option<Wait> {
-        self.change(cx, part.message, |cx, job, queue| {
-            let wait = queue.answered(cx, radio, job, response);
-            if job.cancelled {
-                job.fail(cx, ResultCode::CANCELLED.into());
-            } else if job.deadline <= cx.now {
-                job.fail(cx, too_late(radio));
+    ) -> Option<AwaitedReport> {
+        self.change(cx, part.message, |cx, sms, queue| {
+            let awaited = queue.answered(cx, radio, sms, response);
+            if let Some(code) = sms.abandoned {
+                sms.fail(cx, code.into());
+            } else if sms.accepted.at + cx.limits.unsent_lifetime <= cx.now {
+                sms.fail(cx, too_late(radio).into());
             }
-            wait
+            awaited
         })?
     }
 
     pub fn radio_lost(&mut self, slot: Slot) {
-        let waiting = self.jobs.values_mut().filter(|job| job.message().sim.slot == slot);
-        waiting.for_each(|job| job.patient = true);
+        self.queues.get_mut(&slot).into_iter().for_each(SimQueue::note_restart);
     }
 
     pub fn result_fired(&mut self, cx: &mut Context, part: PartId) {
-        let Some(job) = self.jobs.get_mut(&part.message) else { return };
-        if job.fired(cx, part.index) {
-            self.policy.leave(job.message());
-            self.jobs.remove(&part.message);
+        let Some(sms) = self.messages.get_mut(&part.message) else { return };
+        if sms.fired(cx, part.index) {
+            self.usage.leave(sms.message());
+            self.messages.remove(&part.message);
             self.unsaved.remove(&part.message);
             cx.release_intents(part.message);
         }
     }
 
+    /// A new platform has attached. An offer that the old one had will never be answered.
     pub fn attached(&mut self, cx: &mut Context) {
-        let offered = self.jobs.iter().filter(|(_, job)| job.is_with_carrier());
+        let offered = self.messages.iter().filter(|(_, m)| *m.state() == SendState::WithCarrier);
         for id in offered.map(|(id, _)| *id).collect::<Vec<_>>() {
-            self.fail(cx, id, Ending::UNKNOWN);
+            self.fail(cx, id, SendResult::UNKNOWN);
         }
-        for (id, job) in &mut self.jobs {
-            job.attached(cx, !self.unsaved.contains(id));
+        for (id, sms) in &mut self.messages {
+            sms.attached(cx, !self.unsaved.contains(id));
         }
     }
 
     /// Fails what has waited too long, and starts a part on each modem that is free.
     pub fn advance(&mut self, cx: &mut Context, radios: &mut Radios) {
-        let late = self.deadlines.iter().take_while(|(due, _)| *due <= cx.now);
-        for id in late.map(|(_, id)| *id).collect::<Vec<_>>() {
-            // A part that the modem has gets its answer first.
-            let Some(job) = self.jobs.get(&id).filter(|_| !self.is_in_flight(id)) else { continue };
-            let radio = radios.get(job.message().sim.slot);
-            let ending = if job.is_with_carrier() { Ending::UNKNOWN } else { too_late(radio) };
-            self.fail(cx, id, ending);
+        for slot in self.queues.keys().copied().collect::<Vec<_>>() {
+            self.expire(cx, radios.get(slot));
         }
         for radio in radios.iter() {
             while let Some(id) = self.queues.get_mut(&radio.sim.slot).and_then(|q| q.next(cx)) {
-                if self.change(cx, id, |cx, job, queue| queue.start(cx, radio, job)) != Some(true) {
+                if self.change(cx, id, |cx, sms, queue| queue.start(cx, radio, sms)) != Some(true) {
                     break;
                 }
             }
@@ -249,15 +239,19 @@ impl Outbound {
     }
 
     /// A commit was tried: lets out the parts and results that waited for it.
+    ///
+    /// After a failure a message still goes ahead, from memory, unless a restart would send it too.
     pub fn stored(&mut self, cx: &mut Context, radios: &mut Radios, stored: Stored) {
         self.unsaved.retain(|id| {
-            let Some(job) = self.jobs.get_mut(id) else { return false };
-            let (go_ahead, slot) = (job.stored(cx, stored), job.message().sim.slot);
-            if let Some(queue) = self.queues.get_mut(&slot) {
-                queue.stored(cx, radios.get(slot), job, go_ahead);
-            }
-            if go_ahead {
-                job.release(cx);
+            let Some(sms) = self.messages.get_mut(id) else { return false };
+            let slot = sms.message().sim.slot;
+            let Some(queue) = self.queues.get_mut(&slot) else { return false };
+            sms.stored(stored);
+            let expired = sms.accepted.at + cx.limits.unsent_lifetime <= cx.now;
+            let may_go = stored == Stored::Yes || !sms.restart_would_send() || expired;
+            queue.stored(cx, radios.get(slot), sms, may_go);
+            if may_go {
+                sms.tell_platform(cx);
             }
             // The commit that rewrites the store will have it again.
             stored != Stored::Yes
@@ -265,152 +259,135 @@ impl Outbound {
         self.accepting.drain(..).for_each(|ticket| cx.output(Output::Accepted(ticket, Ok(()))));
     }
 
-    pub fn deadline(&self) -> Option<Time> {
-        let expiry = self.deadlines.iter().find(|(_, id)| !self.is_in_flight(*id));
-        self.queues.values().filter_map(Queue::deadline).chain(expiry.map(|(due, _)| *due)).min()
+    pub fn deadline(&self, cx: &Context) -> Option<Time> {
+        self.queues.values().filter_map(|queue| queue.deadline(cx)).min()
     }
 
     pub fn has_part_in_flight(&self, slot: Slot) -> bool {
-        self.queues.get(&slot).is_some_and(|queue| queue.in_flight().is_some())
+        self.queues.get(&slot).is_some_and(|queue| !queue.in_flight.is_empty())
     }
 
     /// Whether a message is on its way, and not merely waiting for the user.
     pub fn is_sending(&self) -> bool {
-        self.deadlines.len() > self.asking
+        self.queues.values().map(|queue| queue.unfinished.len()).sum::<usize>() > self.asking
     }
 
     pub fn has_unfired(&self) -> bool {
-        self.jobs.len() > self.asking
+        self.messages.len() > self.asking
     }
 
     pub fn unsent_parts(&self, slot: Slot) -> usize {
-        self.jobs.values().filter(|job| job.message().sim.slot == slot).map(Job::unsent_parts).sum()
+        let on_sim = self.messages.values().filter(|sms| sms.message().sim.slot == slot);
+        on_sim.map(OutboundSms::unsent_parts).sum()
+    }
+
+    /// The messages that have a part without a result, oldest first.
+    pub fn queued(&self, now: Time) -> Vec<QueuedMessage> {
+        self.messages.values().filter_map(|sms| sms.describe(now)).collect()
     }
 
     pub fn snapshot(&self, changes: &mut Vec<Change>) {
-        self.jobs.values().for_each(|job| job.snapshot(changes));
-        changes.extend(self.queues.values().map(Queue::snapshot));
+        self.messages.values().for_each(|sms| sms.snapshot(changes));
+        changes.extend(self.queues.values().map(|queue| queue.references.snapshot()));
     }
 
+    /// Encodes a message whole, and checks that its app has room for it.
     fn prepare(
         &mut self,
         cx: &mut Context,
         radio: &Radio,
         message: Outgoing,
-    ) -> Result<Job, Refusal> {
+    ) -> Result<(Accepted, Encoded), Refusal> {
         let concat_reference = match message.part_count() {
             1 => 0,
-            _ => queue_of(&mut self.queues, cx, &message).new_concat_reference(cx),
+            _ => queue_of(&mut self.queues, cx, &message).references.take_concat_reference(cx),
         };
-        // No queue and no question has it yet, and nothing is offered before a commit.
-        let accepted = Accepted {
-            message: Arc::new(message),
-            at: cx.now,
-            concat_reference,
-            phase: Phase::Offered,
-        };
-        let format = radio.route().format;
-        let encoded = Encoded::new(&accepted, format).map_err(|error| Refusal {
+        let message = Arc::new(message);
+        let accepted = Accepted { message, at: cx.now, concat_reference, phase: Holder::Queued };
+        let encoded = Encoded::new(&accepted, radio.route().format).map_err(|error| Refusal {
             code: ResultCode::GENERIC_FAILURE,
             reason: error.to_string(),
         })?;
-        self.policy.check_room(cx, &accepted.message)?;
-        let mut job = Job::new(cx, accepted, format);
-        job.encoded = Some(encoded);
-        Ok(job)
+        self.usage.check_room(cx, &accepted.message)?;
+        Ok((accepted, encoded))
     }
 
-    fn insert(&mut self, cx: &mut Context, job: Job) {
-        let message = job.message().clone();
+    fn insert(&mut self, cx: &mut Context, sms: OutboundSms) {
+        let (message, holder) = (sms.message().clone(), sms.state().holder());
         cx.hold_intents(message.id);
-        self.policy.enter(&message);
-        let standing = job.standing();
-        if standing.is_some() {
-            self.deadlines.insert((job.deadline, message.id));
+        self.usage.enter(&message);
+        queue_of(&mut self.queues, cx, &message).refile(&sms, None);
+        self.count_questions(&message, None, holder);
+        self.messages.insert(message.id, sms);
+    }
+
+    /// Fails the SIM's messages that have waited too long.
+    fn expire(&mut self, cx: &mut Context, radio: &Radio) {
+        let Some(queue) = self.queues.get(&radio.sim.slot) else { return };
+        let lifetime = cx.limits.unsent_lifetime;
+        let late = queue.unfinished.iter().take_while(|(at, _)| *at + lifetime <= cx.now);
+        // A part that the modem has gets its answer first.
+        let late = late.map(|(_, id)| *id).filter(|id| !queue.in_flight.contains(id));
+        for id in late.collect::<Vec<_>>() {
+            self.change(cx, id, |cx, sms, _| match sms.state() {
+                SendState::WithCarrier => sms.fail(cx, SendResult::UNKNOWN),
+                _ => sms.fail(cx, too_late(radio).into()),
+            });
         }
-        self.jobs.insert(message.id, job);
-        self.refile(cx, &message, None, standing);
     }
 
-    fn apply_policy(&mut self, cx: &mut Context, radio: &Radio, id: MessageId) {
-        let Some(job) = self.jobs.get(&id) else { return };
-        let verdict = self.policy.judge(cx, job.message(), radio.route());
-        self.set_phase(cx, id, verdict.unwrap_or(Phase::Queued));
-        if let Err(code) = verdict {
-            self.fail(cx, id, code.into());
-        }
+    fn on(&mut self, cx: &mut Context, id: MessageId, event: SendEvent) {
+        self.change(cx, id, |cx, sms, _| sms.on(cx, event));
     }
 
-    fn set_phase(&mut self, cx: &mut Context, id: MessageId, phase: Phase) {
-        self.change(cx, id, |cx, job, _| job.set_phase(cx, phase));
+    fn fail(&mut self, cx: &mut Context, id: MessageId, result: SendResult) {
+        self.change(cx, id, |cx, sms, _| sms.fail(cx, result));
     }
 
-    fn fail(&mut self, cx: &mut Context, id: MessageId, ending: Ending) {
-        self.change(cx, id, |cx, job, _| job.fail(cx, ending));
-    }
-
-    /// Every change to a message goes through here, which keeps the lists that name it in step.
+    /// Changes a message, and keeps the lists that name it in step.
     fn change<T>(
         &mut self,
         cx: &mut Context,
         id: MessageId,
-        change: impl FnOnce(&mut Context, &mut Job, &mut Queue) -> T,
+        change: impl FnOnce(&mut Context, &mut OutboundSms, &mut SimQueue) -> T,
     ) -> Option<T> {
-        let job = self.jobs.get_mut(&id)?;
-        let (message, before) = (job.message().clone(), job.standing());
+        let sms = self.messages.get_mut(&id)?;
+        let (message, before) = (sms.message().clone(), sms.state().holder());
         let queue = queue_of(&mut self.queues, cx, &message);
-        let result = change(cx, job, queue);
-        let after = job.standing();
-        if after.is_none() {
-            job.encoded = None;
-            self.deadlines.remove(&(job.deadline, id));
-        }
+        let result = change(cx, sms, queue);
+        queue.refile(sms, before);
+        let after = sms.state().holder();
+        self.count_questions(&message, before, after);
         self.unsaved.insert(id);
-        self.refile(cx, &message, before, after);
         Some(result)
     }
 
-    fn refile(&mut self, cx: &Context, message: &Outgoing, from: Option<Phase>, to: Option<Phase>) {
-        if from == to {
-            return;
+    fn count_questions(&mut self, message: &Outgoing, from: Option<Holder>, to: Option<Holder>) {
+        if matches!(from, Some(Holder::Asking(_))) {
+            self.asking -= 1;
+            self.usage.question_closed(message);
         }
-        let queue = queue_of(&mut self.queues, cx, message);
-        match from {
-            Some(Phase::Queued) => queue.remove(message),
-            Some(Phase::Asking(_)) => {
-                self.asking -= 1;
-                self.policy.question_closed(message);
-            }
-            Some(Phase::Offered) | None => {}
+        if matches!(to, Some(Holder::Asking(_))) {
+            self.asking += 1;
+            self.usage.question_opened(message);
         }
-        match to {
-            Some(Phase::Queued) => queue.push(message),
-            Some(Phase::Asking(_)) => {
-                self.asking += 1;
-                self.policy.question_opened(message);
-            }
-            Some(Phase::Offered) | None => {}
-        }
-    }
-
-    fn is_in_flight(&self, id: MessageId) -> bool {
-        self.queues.values().any(|queue| queue.in_flight() == Some(id))
     }
 }
 
 fn queue_of<'a>(
-    queues: &'a mut BTreeMap<Slot, Queue>,
+    queues: &'a mut BTreeMap<Slot, SimQueue>,
     cx: &Context,
     message: &Outgoing,
-) -> &'a mut Queue {
-    queues.entry(message.sim.slot).or_insert_with(|| Queue::fresh(cx, message.sim.slot))
+) -> &'a mut SimQueue {
+    let slot = message.sim.slot;
+    queues.entry(slot).or_insert_with(|| SimQueue::new(cx, slot, None))
 }
 
-/// The end of a part that waited too long. Never `NO_SERVICE`: Messaging would send it again, after
-/// telling its user that it failed.
-fn too_late(radio: &Radio) -> Ending {
+/// The result of a part that waited too long. It is never `NO_SERVICE`, on which Messaging would
+/// send the part again after telling its user that it failed.
+fn too_late(radio: &Radio) -> ResultCode {
     match radio.connected_since() {
-        Some(_) => ResultCode::GENERIC_FAILURE.into(),
-        None => ResultCode::RIL_RADIO_NOT_AVAILABLE.into(),
+        Some(_) => ResultCode::GENERIC_FAILURE,
+        None => ResultCode::RIL_RADIO_NOT_AVAILABLE,
     }
 }

@@ -1,186 +1,184 @@
-//! One SIM's sending: a part at a time, marked on disk before the modem gets it.
+//! One SIM's queue. It marks each part on disk before it gives that part to the modem.
+
+use std::collections::BTreeSet;
 
 use super::attempt::{self, Next, Plan};
 use super::encode::Encoded;
-use super::job::Job;
-use super::lanes::Lanes;
+use super::message::OutboundSms;
+use super::order::SendOrder;
+use super::references::ReferenceCounters;
+use super::state::{Attempt, SendEvent, SendState};
 use crate::dispatch::context::{note, Context};
-use crate::dispatch::radio::{Purpose, Radio, Response};
-use crate::dispatch::{journal, Change, Outgoing, References, ResultCode, Route, SmsTracker, Wait};
-use crate::ids::{MessageId, PartId, Slot};
+use crate::dispatch::purpose::Purpose;
+use crate::dispatch::radio::{Radio, Response};
+use crate::dispatch::{journal, AwaitedReport, Holder, References, ResultCode};
+use crate::ids::{MessageId, Slot};
 use crate::pdu::Format;
-use crate::ril::Request;
 use crate::time::Time;
 
-pub(super) struct Queue {
-    lanes: Lanes,
-    slot: Slot,
-    references: References,
-    flight: Option<Flight>,
+pub(super) struct SimQueue {
+    pub references: ReferenceCounters,
+    order: SendOrder,
+    /// The messages that have a part without a result, by the time of their acceptance.
+    pub unfinished: BTreeSet<(Time, MessageId)>,
+    /// The messages that have a part with the modem.
+    pub in_flight: BTreeSet<MessageId>,
+    /// The messages that have outlived a restart of the daemon or of rild. They give the radio time
+    /// to find its network again.
+    survivors: BTreeSet<MessageId>,
     /// A retry's pause. The whole queue waits, so that nothing overtakes the part.
     paused_until: Option<Time>,
     /// When to look again at a message that could not go.
     look_again: Option<Time>,
 }
 
-/// The part that has the modem.
-struct Flight {
-    part: PartId,
-    route: Route,
-    before: SmsTracker,
-    /// Here until the disk has been told that the part is given.
-    request: Option<Request>,
-}
-
-impl Queue {
-    pub fn new(slot: Slot, references: References) -> Self {
-        let lanes = Lanes::default();
-        Self { lanes, slot, references, flight: None, paused_until: None, look_again: None }
-    }
-
-    /// A first concatenation reference that is unlikely to repeat one from before a reset.
-    pub fn fresh(cx: &Context, slot: Slot) -> Self {
-        Self::new(slot, References { message: 0, concat: cx.now.0.to_le_bytes()[1], cdma: 1 })
-    }
-
-    pub fn new_concat_reference(&mut self, cx: &mut Context) -> u8 {
-        let reference = self.references.concat;
-        self.references.concat = reference.wrapping_add(1);
-        cx.journal.tidy(self.snapshot());
-        reference
-    }
-
-    pub fn in_flight(&self) -> Option<MessageId> {
-        self.flight.as_ref().map(|flight| flight.part.message)
-    }
-
-    pub fn push(&mut self, message: &Outgoing) {
-        self.lanes.push(message);
-        if message.terms.emergency {
-            self.paused_until = None;
+impl SimQueue {
+    pub fn new(cx: &Context, slot: Slot, references: Option<References>) -> Self {
+        Self {
+            references: ReferenceCounters::new(cx, slot, references),
+            order: SendOrder::default(),
+            unfinished: BTreeSet::new(),
+            in_flight: BTreeSet::new(),
+            survivors: BTreeSet::new(),
+            paused_until: None,
+            look_again: None,
         }
     }
 
-    pub fn remove(&mut self, message: &Outgoing) {
-        self.lanes.remove(message);
+    /// Brings the queue's lists up to date with a message that had the holder `before`.
+    pub fn refile(&mut self, sms: &OutboundSms, before: Option<Holder>) {
+        let (message, after) = (sms.message(), sms.state().holder());
+        match sms.state().is_in_flight() {
+            true => self.in_flight.insert(message.id),
+            false => self.in_flight.remove(&message.id),
+        };
+        if before == after {
+            return;
+        }
+        if before == Some(Holder::Queued) {
+            self.order.remove(message);
+        }
+        if after == Some(Holder::Queued) {
+            self.order.push(message);
+            self.paused_until = self.paused_until.filter(|_| !message.terms.emergency);
+        }
+        if after.is_some() {
+            self.unfinished.insert((sms.accepted.at, message.id));
+        } else {
+            self.unfinished.remove(&(sms.accepted.at, message.id));
+            self.survivors.remove(&message.id);
+        }
+    }
+
+    /// The daemon or rild has restarted under the messages that are now waiting.
+    pub fn note_restart(&mut self) {
+        self.survivors = self.unfinished.iter().map(|(_, id)| *id).collect();
     }
 
     /// The message whose turn it is, if the modem is free.
     pub fn next(&mut self, cx: &Context) -> Option<MessageId> {
         self.paused_until = self.paused_until.filter(|until| *until > cx.now);
         self.look_again = None;
-        self.lanes.front().filter(|_| self.flight.is_none() && self.paused_until.is_none())
+        self.order.front().filter(|_| self.in_flight.is_empty() && self.paused_until.is_none())
     }
 
-    /// Marks the message's next part as given, or fails the message, or says `false`: not now.
-    pub fn start(&mut self, cx: &mut Context, radio: &Radio, job: &mut Job) -> bool {
-        let Some((part, before)) = job.current() else { return false };
-        let route = match attempt::plan(cx, radio, job, &before) {
+    /// Marks the message's next part as given to the modem, or fails the message. Returns `false`
+    /// if it does neither, because the radio is not ready.
+    pub fn start(&mut self, cx: &mut Context, radio: &Radio, sms: &mut OutboundSms) -> bool {
+        let Some((part, before)) = sms.current() else { return false };
+        let is_survivor = self.survivors.contains(&part.message);
+        let route = match attempt::plan(cx, radio, sms.message(), &before, is_survivor) {
             Plan::Send(route) => route,
             Plan::Wait(until) => {
-                self.look_again = Some(until);
+                self.look_again = until;
                 return false;
             }
             Plan::Fail(code) => {
-                job.fail(cx, code.into());
+                sms.fail(cx, code.into());
                 return true;
             }
         };
         let reference = before
             .reference_in(route.format)
-            .unwrap_or_else(|| self.new_reference(cx, route.format));
+            .unwrap_or_else(|| self.references.take_message_reference(cx, route.format));
         // A new format means new PDUs, under the same concatenation reference.
-        let kept = job.encoded.take().filter(|encoded| encoded.format() == route.format);
-        let encoded = kept.map_or_else(|| Encoded::new(&job.accepted, route.format), Ok);
+        let kept = sms.encoded.take().filter(|encoded| encoded.format() == route.format);
+        let encoded = kept.map_or_else(|| Encoded::new(&sms.accepted, route.format), Ok);
         let request = encoded.and_then(|encoded| {
-            let encoded = job.encoded.insert(encoded);
-            encoded.request(&job.accepted.message, part.index, route, reference, before.retries > 0)
+            let encoded = sms.encoded.insert(encoded);
+            encoded.request(&sms.accepted.message, part.index, route, reference, before.retries > 0)
         });
         match request {
             Ok(request) => {
                 let mut tracker = before;
                 tracker.give(route, reference);
-                job.track(cx, tracker);
-                self.flight = Some(Flight { part, route, before, request: Some(request) });
+                sms.track(cx, tracker);
+                sms.on(cx, SendEvent::Started(Attempt { route, before }, Box::new(request)));
             }
             Err(error) => {
-                note!(cx, Warn, "{}: {part} cannot go as {}: {error}", self.slot, route.format);
-                job.fail(cx, ResultCode::SEND_RETRY_FAILED.into());
+                let slot = radio.sim.slot;
+                note!(cx, Warn, "{slot}: {part} cannot go as {}: {error}", route.format);
+                sms.fail(cx, ResultCode::SEND_RETRY_FAILED.into());
             }
         }
         true
     }
 
-    /// A commit with `job` in it was tried: gives its part to the modem, or takes it back.
-    pub fn stored(&mut self, cx: &mut Context, radio: &mut Radio, job: &mut Job, go_ahead: bool) {
-        let id = job.message().id;
-        let Some(flight) = self.flight.as_mut().filter(|f| f.part.message == id) else { return };
-        let Some(request) = flight.request.take() else { return };
-        if go_ahead {
-            return radio.request(cx, request, Purpose::Send(flight.part));
+    /// A commit with `sms` in it was tried. If it marked a part, gives that to the modem or takes
+    /// it back.
+    pub fn stored(
+        &mut self,
+        cx: &mut Context,
+        radio: &mut Radio,
+        sms: &mut OutboundSms,
+        may_go: bool,
+    ) {
+        let (SendState::Committing(attempt, request), Some((part, _))) =
+            (sms.state(), sms.current())
+        else {
+            return;
+        };
+        if may_go {
+            radio.request(cx, (**request).clone(), Purpose::Send(part));
+            sms.on(cx, SendEvent::Written);
+        } else {
+            sms.set_current(attempt.before);
+            sms.on(cx, SendEvent::TakenBack);
+            self.in_flight.remove(&part.message);
+            self.paused_until = Some(cx.now + journal::RETRY);
         }
-        job.take_back(flight.before);
-        self.flight = None;
-        self.paused_until = Some(cx.now + journal::RETRY);
     }
 
-    /// The modem has answered, or never will. If a report is now awaited, returns the wait.
+    /// The modem has answered, or never will. If a status report is now awaited, returns that.
     pub fn answered(
         &mut self,
         cx: &mut Context,
         radio: &Radio,
-        job: &mut Job,
+        sms: &mut OutboundSms,
         response: Response,
-    ) -> Option<Wait> {
-        let Flight { part, route, before, .. } = self.flight.take()?;
-        let (_, mut tracker) = job.current()?;
-        let next =
-            attempt::judge(cx, radio, job.message(), (route, before), &mut tracker, response);
+    ) -> Option<AwaitedReport> {
+        let SendState::AtModem(attempt) = *sms.state() else { return None };
+        let (part, mut tracker) = sms.current()?;
+        let next = attempt::judge(cx, radio, sms.message(), attempt, &mut tracker, response);
         if let (Format::Gsm, Some(reference)) = (tracker.format, tracker.reference) {
-            self.follow(cx, reference);
+            self.references.follow(cx, reference);
         }
         match next {
-            Next::Finish(ending) => job.finish_part(cx, tracker, ending),
+            Next::Finish(result) => sms.end_part(cx, tracker, result),
             Next::Again(pause) => {
-                cx.counters.retries += u64::from(tracker.retries > before.retries);
-                note!(cx, Info, "{}: {part}: to be tried again", self.slot);
-                job.track(cx, tracker);
+                cx.counters.retries += u64::from(tracker.retries > attempt.before.retries);
+                note!(cx, Info, "{}: {part} will be tried again", radio.sim.slot);
+                sms.track(cx, tracker);
+                sms.on(cx, SendEvent::TakenBack);
                 self.paused_until = Some(cx.now + pause);
                 None
             }
         }
     }
 
-    pub fn deadline(&self) -> Option<Time> {
-        self.paused_until.or(self.look_again)
-    }
-
-    pub fn snapshot(&self) -> Change {
-        Change::References(self.slot, self.references)
-    }
-
-    fn new_reference(&mut self, cx: &mut Context, format: Format) -> u16 {
-        let References { message, cdma, .. } = self.references;
-        let reference = match format {
-            Format::Gsm => {
-                self.references.message = message.wrapping_add(1);
-                message.into()
-            }
-            Format::Cdma => {
-                self.references.cdma = cdma.checked_add(1).unwrap_or(1);
-                cdma
-            }
-        };
-        cx.journal.tidy(self.snapshot());
-        reference
-    }
-
-    /// Most modems put their own TP-MR in. Ours follows it, so that a part sent over IMS, where
-    /// ours is used, does not repeat one.
-    fn follow(&mut self, cx: &mut Context, used: u16) {
-        let next = used.to_le_bytes()[0].wrapping_add(1);
-        if std::mem::replace(&mut self.references.message, next) != next {
-            cx.journal.tidy(self.snapshot());
-        }
+    pub fn deadline(&self, cx: &Context) -> Option<Time> {
+        let oldest = self.unfinished.iter().find(|(_, id)| !self.in_flight.contains(id));
+        let expiry = oldest.map(|(accepted, _)| *accepted + cx.limits.unsent_lifetime);
+        self.paused_until.or(self.look_again).into_iter().chain(expiry).min()
     }
 }

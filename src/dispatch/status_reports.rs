@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::context::{note, Context};
-use super::{Change, Delivery, Report, Task, Wait};
+use super::{AwaitedReport, Change, Delivery, StatusReport, Task};
 use crate::ids::{MessageId, PartId, ReceivedId, Sim, Slot, SubscriptionId};
 use crate::pdu::Format;
 use crate::time::Time;
@@ -13,7 +13,7 @@ const MAX_EARLY: usize = 16;
 
 /// A status report as it came off the air.
 #[derive(Clone, Debug)]
-pub(super) struct Heard {
+pub(super) struct ReceivedReport {
     pub sim: Sim,
     pub format: Format,
     pub reference: u16,
@@ -26,39 +26,40 @@ pub(super) struct Heard {
 }
 
 #[derive(Default)]
-pub(super) struct Reports {
+pub(super) struct StatusReports {
     /// Ordered by what a report names. A reference comes round again after 256 parts.
-    waits: BTreeMap<Key, Wait>,
+    waits: BTreeMap<Key, AwaitedReport>,
     by_age: BTreeSet<(Time, Key)>,
-    early: Vec<Heard>,
+    early: Vec<ReceivedReport>,
     /// Matched, and not yet given to the platform.
-    unsaved: Vec<Report>,
+    unsaved: Vec<StatusReport>,
     /// Given to the platform, and not yet fired.
-    unfired: BTreeMap<ReceivedId, Report>,
+    unfired: BTreeMap<ReceivedId, StatusReport>,
 }
 
 type Key = (SubscriptionId, Format, u16, PartId);
 
-fn key(wait: &Wait) -> Key {
+fn key(wait: &AwaitedReport) -> Key {
     (wait.subscription, wait.format, wait.reference, wait.part)
 }
 
-impl Reports {
+impl StatusReports {
     pub fn restore(
         cx: &mut Context,
-        waits: impl Iterator<Item = Wait>,
-        unfired: BTreeMap<ReceivedId, Report>,
+        waits: impl Iterator<Item = AwaitedReport>,
+        unfired: BTreeMap<ReceivedId, StatusReport>,
     ) -> Self {
         // A clock that has been set back must not lengthen a wait.
-        let waits = waits.map(|wait| (key(&wait), Wait { since: wait.since.min(cx.now), ..wait }));
-        let waits: BTreeMap<Key, Wait> = waits.collect();
+        let waits =
+            waits.map(|wait| (key(&wait), AwaitedReport { since: wait.since.min(cx.now), ..wait }));
+        let waits: BTreeMap<Key, AwaitedReport> = waits.collect();
         let parts = waits.values().map(|wait| wait.part).chain(unfired.values().map(|r| r.part));
         parts.for_each(|part| cx.hold_intents(part.message));
         let by_age = waits.iter().map(|(key, wait)| (wait.since, *key)).collect();
         Self { waits, by_age, unfired, ..Self::default() }
     }
 
-    pub fn await_report(&mut self, cx: &mut Context, wait: Wait) {
+    pub fn await_report(&mut self, cx: &mut Context, wait: AwaitedReport) {
         if self.waits.len() >= cx.limits.awaited_reports {
             self.end_oldest(cx);
         }
@@ -69,7 +70,7 @@ impl Reports {
     }
 
     /// Takes a report. While a part is with the modem, one that matches nothing may be for it.
-    pub fn hear(&mut self, cx: &mut Context, heard: Heard, part_in_flight: bool) {
+    pub fn hear(&mut self, cx: &mut Context, heard: ReceivedReport, part_in_flight: bool) {
         let Some(key @ (.., part)) = self.find(&heard) else {
             if part_in_flight && self.early.len() < MAX_EARLY {
                 return self.early.push(heard);
@@ -83,7 +84,7 @@ impl Reports {
                 heard.reference
             );
         };
-        let Heard { format, status, pdu, .. } = heard;
+        let ReceivedReport { format, status, pdu, .. } = heard;
         let delivery = Delivery::of(format, status);
         cx.counters.reports += 1;
         note!(cx, Debug, "{part}: {delivery:?} (status {status:#04x})");
@@ -91,7 +92,7 @@ impl Reports {
         if delivery == Delivery::Pending && self.unfired.len() >= cx.limits.awaited_reports {
             return;
         }
-        let report = Report { id: cx.new_received_id(), part, format, pdu, status, delivery };
+        let report = StatusReport { id: cx.new_received_id(), part, format, pdu, status, delivery };
         cx.hold_intents(part.message);
         cx.journal.write(Change::Report(report.clone()));
         self.unsaved.push(report);
@@ -152,13 +153,13 @@ impl Reports {
 
     /// Of the parts with this SIM, reference and recipient: the one sent nearest to the time that
     /// the report gives, and of those the oldest.
-    fn find(&self, heard: &Heard) -> Option<Key> {
+    fn find(&self, heard: &ReceivedReport) -> Option<Key> {
         let in_format = |format| {
             let bound = |message, index| {
                 let part = PartId { message: MessageId(message), index };
                 (heard.sim.subscription, format, heard.reference, part)
             };
-            let distance = |wait: &Wait| {
+            let distance = |wait: &AwaitedReport| {
                 heard.submitted.map_or(0, |at| at.abs_diff(wait.since.unix_seconds()))
             };
             self.waits

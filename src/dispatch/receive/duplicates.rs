@@ -4,17 +4,17 @@ use std::collections::{BTreeMap, VecDeque};
 use std::hash::Hasher;
 
 use crate::dispatch::context::Context;
-use crate::dispatch::{Change, Seen};
+use crate::dispatch::{Change, Fingerprint};
 use crate::time::Time;
 
-pub(super) struct History {
-    oldest_first: VecDeque<Seen>,
+pub(super) struct DuplicateFilter {
+    oldest_first: VecDeque<Fingerprint>,
     until: BTreeMap<i64, Time>,
 }
 
-impl History {
-    pub fn restore(seen: impl Iterator<Item = Seen>) -> Self {
-        let oldest_first: VecDeque<Seen> = seen.collect();
+impl DuplicateFilter {
+    pub fn restore(seen: impl Iterator<Item = Fingerprint>) -> Self {
+        let oldest_first: VecDeque<Fingerprint> = seen.collect();
         let until = oldest_first.iter().map(|seen| (seen.fingerprint, seen.until)).collect();
         Self { oldest_first, until }
     }
@@ -23,7 +23,7 @@ impl History {
         self.until.get(&fingerprint).is_some_and(|until| *until > cx.now)
     }
 
-    pub fn add(&mut self, seen: Seen) {
+    pub fn add(&mut self, seen: Fingerprint) {
         self.until.insert(seen.fingerprint, seen.until);
         self.oldest_first.push_back(seen);
     }

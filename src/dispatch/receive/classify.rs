@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::history::fingerprint;
-use crate::dispatch::reports::Heard;
+use super::duplicates::fingerprint;
+use crate::dispatch::status_reports::ReceivedReport;
 use crate::dispatch::InboundResult;
 use crate::ids::Sim;
 use crate::pdu::cdma::{self, Layout};
@@ -20,8 +20,8 @@ const UNDATED_MEMORY: Duration = Duration::from_secs(5 * 60);
 const DELIVERY_FLAGS: u8 = 0x0C;
 
 pub(super) enum Kind {
-    Message(Piece),
-    Report(Heard),
+    Message(InboundPart),
+    Report(ReceivedReport),
     TypeZero,
     DataDownload,
     Broadcast {
@@ -33,7 +33,7 @@ pub(super) enum Kind {
 }
 
 /// What placing a part needs to know of it.
-pub(super) struct Piece {
+pub(super) struct InboundPart {
     pub sender: String,
     /// The service centre's time, in Unix seconds.
     pub dated: Option<i64>,
@@ -75,10 +75,10 @@ fn classify_gsm(sim: Sim, pdu: &[u8]) -> Result<Kind, Error> {
             let mut octets = deliver.encode();
             octets.iter_mut().take(1).for_each(|first| *first &= !DELIVERY_FLAGS);
             let identity = fingerprint(&[&[sim.slot.0], &octets]);
-            Kind::Message(Piece::new(deliver.segment(), deliver.voicemail(), identity))
+            Kind::Message(InboundPart::new(deliver.segment(), deliver.voicemail(), identity))
         }
         Tpdu::StatusReport(report) if report.answers_command => Kind::Ignored,
-        Tpdu::StatusReport(report) => Kind::Report(Heard {
+        Tpdu::StatusReport(report) => Kind::Report(ReceivedReport {
             sim,
             format: Format::Gsm,
             reference: report.message_ref.into(),
@@ -101,10 +101,10 @@ fn classify_cdma(sim: Sim, pdu: &[u8]) -> Result<Kind, Error> {
             let fields =
                 [&[sim.slot.0][..], &teleservice, segment.sender.as_bytes(), &message.bearer];
             let identity = fingerprint(&fields);
-            Kind::Message(Piece::new(segment, None, identity))
+            Kind::Message(InboundPart::new(segment, None, identity))
         }
         // A count can return to what it was, so the same notice again is news.
-        cdma::Received::Voicemail(_) => Kind::Message(Piece {
+        cdma::Received::Voicemail(_) => Kind::Message(InboundPart {
             sender: message.address.text(),
             dated: None,
             concat: None,
@@ -113,7 +113,7 @@ fn classify_cdma(sim: Sim, pdu: &[u8]) -> Result<Kind, Error> {
             class: None,
             needs_room: false,
         }),
-        cdma::Received::DeliveryAck { message_id, status } => Kind::Report(Heard {
+        cdma::Received::DeliveryAck { message_id, status } => Kind::Report(ReceivedReport {
             sim,
             format: Format::Cdma,
             reference: message_id,
@@ -129,7 +129,7 @@ fn classify_cdma(sim: Sim, pdu: &[u8]) -> Result<Kind, Error> {
     })
 }
 
-impl Piece {
+impl InboundPart {
     fn new(segment: Segment, voicemail: Option<Voicemail>, identity: i64) -> Self {
         let Segment { format, wdp, .. } = segment;
         let concat = segment.concat.map(|c| {

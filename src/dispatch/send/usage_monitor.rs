@@ -3,16 +3,18 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use crate::dispatch::context::Context;
-use crate::dispatch::{Outgoing, Phase, Premium, Question, Refusal, ResultCode, Route};
+use crate::dispatch::{Holder, Outgoing, Premium, Question, Refusal, ResultCode, Route};
 use crate::ids::Uid;
 use crate::pdu::Format;
 use crate::time::Time;
 
-/// As on Android; but for each app, so that one cannot use up the others' share.
+/// Android allows five open dialogs in all. We allow five for each app, so that one app cannot use
+/// up the others' share.
 const MAX_OPEN_QUESTIONS: usize = 5;
 
+/// Applies the premium short code rules and the rate limit, as Android's class of this name does.
 #[derive(Default)]
-pub(super) struct Policy {
+pub(super) struct SmsUsageMonitor {
     apps: BTreeMap<Uid, App>,
     queued_parts: usize,
 }
@@ -25,7 +27,7 @@ struct App {
     recent: VecDeque<Time>,
 }
 
-impl Policy {
+impl SmsUsageMonitor {
     pub fn check_room(&self, cx: &Context, message: &Outgoing) -> Result<(), Refusal> {
         let (limits, parts) = (&cx.limits, message.part_count());
         let own = self.apps.get(&message.uid).map_or(0, |app| app.queued_parts);
@@ -57,13 +59,14 @@ impl Policy {
         self.app(message).open_questions -= 1;
     }
 
-    /// Android's checks, in its order. Passing them counts towards the rate limit.
-    pub fn judge(
+    /// Makes Android's checks in Android's order, and says who gets the message next. A message
+    /// that passes them counts towards the rate limit.
+    pub fn check(
         &mut self,
         cx: &Context,
         message: &Outgoing,
         route: Route,
-    ) -> Result<Phase, ResultCode> {
+    ) -> Result<Holder, ResultCode> {
         let terms = &message.terms;
         if terms.emergency_callback_mode && route.format == Format::Cdma && !route.ims {
             return Err(ResultCode::BLOCKED_DURING_EMERGENCY);
@@ -74,14 +77,14 @@ impl Policy {
             Premium::AskPossible => Question::PossiblyPremium,
             Premium::AskCertain => Question::Premium,
             Premium::Clear if terms.default_app || app.spend(cx, message) => {
-                return Ok(Phase::Queued)
+                return Ok(Holder::Queued)
             }
             Premium::Clear => Question::RateLimit,
         };
         if app.open_questions >= MAX_OPEN_QUESTIONS {
             return Err(ResultCode::LIMIT_EXCEEDED);
         }
-        Ok(Phase::Asking(question))
+        Ok(Holder::Asking(question))
     }
 
     fn app(&mut self, message: &Outgoing) -> &mut App {

@@ -8,12 +8,12 @@ use crate::ids::{MessageId, Uid};
 /// Each app's messages go in the order it sent them. Apps take turns, a message each, so a flood
 /// from one does not hold up another. Emergency texts go before all.
 #[derive(Default)]
-pub(super) struct Lanes {
+pub(super) struct SendOrder {
     emergency: VecDeque<MessageId>,
     apps: VecDeque<(Uid, VecDeque<MessageId>)>,
 }
 
-impl Lanes {
+impl SendOrder {
     pub fn push(&mut self, message: &Outgoing) {
         if message.terms.emergency {
             return self.emergency.push_back(message.id);
