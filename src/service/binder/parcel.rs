@@ -3,8 +3,7 @@
 use std::os::fd::OwnedFd;
 use std::sync::Arc;
 
-use super::reader::Source;
-use super::{Binder, Error, Reader, Result};
+use super::{Binder, Error, Result};
 
 /// The length that stands for null.
 const NULL: i32 = -1;
@@ -23,8 +22,6 @@ pub enum ParcelPiece {
     /// The body of a `ParcelFileDescriptor` with the flag before it, or null.
     File(Option<Arc<OwnedFd>>),
 }
-
-pub use ParcelPiece as Piece;
 
 impl Parcel {
     /// An empty parcel.
@@ -51,11 +48,6 @@ impl Parcel {
     /// The size of the plain data, in bytes.
     pub fn data_size(&self) -> usize {
         self.0.iter().map(ParcelPiece::data_size).sum()
-    }
-
-    /// Reads the parcel from its start.
-    pub fn read<T>(&self, read: impl FnOnce(&mut Reader<'_>) -> T) -> T {
-        read(&mut Reader::new(&mut Cursor { pieces: &self.0, offset: 0, left: self.data_size() }))
     }
 
     /// Adds bytes as they are, padded to a whole word.
@@ -173,67 +165,6 @@ impl ParcelPiece {
 /// The words of a [`ParcelPiece::Bytes`].
 pub(super) fn words(bytes: &[u8]) -> impl Iterator<Item = i32> + '_ {
     bytes.chunks_exact(4).filter_map(|word| word.try_into().ok()).map(i32::from_le_bytes)
-}
-
-/// A place in a [`Parcel`].
-struct Cursor<'a> {
-    pieces: &'a [ParcelPiece],
-    /// How much of the first piece has been read.
-    offset: usize,
-    /// How much plain data has not.
-    left: usize,
-}
-
-impl<'a> Cursor<'a> {
-    /// The piece that the next read comes from.
-    fn current(&mut self) -> Option<&'a ParcelPiece> {
-        while let [ParcelPiece::Bytes(bytes), rest @ ..] = self.pieces {
-            if self.offset < bytes.len() {
-                break;
-            }
-            (self.pieces, self.offset) = (rest, 0);
-        }
-        self.pieces.first()
-    }
-
-    fn take_object(&mut self) -> Option<&'a ParcelPiece> {
-        let object = self.current().filter(|piece| !matches!(piece, ParcelPiece::Bytes(_)))?;
-        self.pieces = self.pieces.get(1..)?;
-        Some(object)
-    }
-}
-
-impl Source for Cursor<'_> {
-    fn word(&mut self) -> Result<i32> {
-        let Some(ParcelPiece::Bytes(bytes)) = self.current() else { return Err(Error::CUT_SHORT) };
-        let word = bytes.get(self.offset..).and_then(|rest| words(rest).next());
-        self.offset += 4;
-        self.left = self.left.saturating_sub(4);
-        word.ok_or(Error::CUT_SHORT)
-    }
-
-    fn binder(&mut self) -> Result<Option<Binder>> {
-        match self.take_object() {
-            Some(ParcelPiece::Binder(binder)) => Ok(binder.clone()),
-            _ => Err(Error::NOT_A_BINDER),
-        }
-    }
-
-    fn file(&mut self) -> Result<Option<OwnedFd>> {
-        match self.take_object() {
-            Some(ParcelPiece::File(file)) => file.as_deref().map(duplicate).transpose(),
-            _ => Err(Error::NOT_A_FILE),
-        }
-    }
-
-    fn remaining(&self) -> usize {
-        // An object takes room in a real parcel too.
-        self.left + 4 * self.pieces.iter().filter(|p| !matches!(p, ParcelPiece::Bytes(_))).count()
-    }
-
-    fn binder_if_next(&mut self) -> Option<Option<Binder>> {
-        matches!(self.current()?, ParcelPiece::Binder(_)).then(|| self.binder().ok().flatten())
-    }
 }
 
 /// A second descriptor for the same file, for a library that closes what it is given.

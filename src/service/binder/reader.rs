@@ -2,7 +2,8 @@
 
 use std::os::fd::OwnedFd;
 
-use super::{Binder, Error, Parcel, Result};
+use super::parcel::{duplicate, words};
+use super::{Binder, Error, Parcel, ParcelPiece, Result};
 
 /// The longest list that is read. A message has at most 255 parts; the room above that lets an
 /// over-long one be refused part by part, as its sender expects.
@@ -149,6 +150,78 @@ impl<'a> Reader<'a> {
     /// Java takes any negative length for null.
     fn length(&mut self) -> Result<Option<usize>> {
         Ok(self.i32()?.try_into().ok())
+    }
+}
+
+impl Parcel {
+    /// Reads the parcel from its start.
+    pub fn read<T>(&self, read: impl FnOnce(&mut Reader<'_>) -> T) -> T {
+        read(&mut Reader::new(&mut Cursor {
+            pieces: self.pieces(),
+            offset: 0,
+            left: self.data_size(),
+        }))
+    }
+}
+
+/// A place in a [`Parcel`].
+struct Cursor<'a> {
+    pieces: &'a [ParcelPiece],
+    /// How much of the first piece has been read.
+    offset: usize,
+    /// How much plain data has not.
+    left: usize,
+}
+
+impl<'a> Cursor<'a> {
+    /// The piece that the next read comes from.
+    fn current(&mut self) -> Option<&'a ParcelPiece> {
+        while let [ParcelPiece::Bytes(bytes), rest @ ..] = self.pieces {
+            if self.offset < bytes.len() {
+                break;
+            }
+            (self.pieces, self.offset) = (rest, 0);
+        }
+        self.pieces.first()
+    }
+
+    fn take_object(&mut self) -> Option<&'a ParcelPiece> {
+        let object = self.current().filter(|piece| !matches!(piece, ParcelPiece::Bytes(_)))?;
+        self.pieces = self.pieces.get(1..)?;
+        Some(object)
+    }
+}
+
+impl Source for Cursor<'_> {
+    fn word(&mut self) -> Result<i32> {
+        let Some(ParcelPiece::Bytes(bytes)) = self.current() else { return Err(Error::CUT_SHORT) };
+        let word = bytes.get(self.offset..).and_then(|rest| words(rest).next());
+        self.offset += 4;
+        self.left = self.left.saturating_sub(4);
+        word.ok_or(Error::CUT_SHORT)
+    }
+
+    fn binder(&mut self) -> Result<Option<Binder>> {
+        match self.take_object() {
+            Some(ParcelPiece::Binder(binder)) => Ok(binder.clone()),
+            _ => Err(Error::NOT_A_BINDER),
+        }
+    }
+
+    fn file(&mut self) -> Result<Option<OwnedFd>> {
+        match self.take_object() {
+            Some(ParcelPiece::File(file)) => file.as_deref().map(duplicate).transpose(),
+            _ => Err(Error::NOT_A_FILE),
+        }
+    }
+
+    fn remaining(&self) -> usize {
+        // An object takes room in a real parcel too.
+        self.left + 4 * self.pieces.iter().filter(|p| !matches!(p, ParcelPiece::Bytes(_))).count()
+    }
+
+    fn binder_if_next(&mut self) -> Option<Option<Binder>> {
+        matches!(self.current()?, ParcelPiece::Binder(_)).then(|| self.binder().ok().flatten())
     }
 }
 
