@@ -102,6 +102,11 @@ fn replace_types_replace_and_type_0_and_voicemail_notices_are_not_shown() {
     // A special message indication (TS 23.040 9.2.3.24.2) for three voicemails, to be discarded.
     receive(&phone, 0, 0x08, &[4, 0x01, 2, 0x00, 3], "");
     assert_eq!(texts(&phone), ["balance 7"]);
+    for name in ["state/standalone.db", "state/standalone.db-wal"] {
+        assert!(
+            !String::from_utf8_lossy(&fs::read(phone.path(name)).unwrap()).contains("balance 10")
+        );
+    }
     assert_eq!(phone.run(&["status", "--json"]).ok().json()[0]["sims"][0]["voicemail"], 3);
     assert!(phone.run(&["status"]).ok().out.contains("Voicemail is waiting on SIM 1: 3"));
 }

@@ -21,7 +21,7 @@ pub(super) struct ControlService {
 impl Service for ControlService {
     fn transact(&self, caller: Caller, code: u32, data: &mut Reader<'_>) -> Result<Parcel> {
         let (platform, reply) = (&self.platform, Parcel::reply());
-        let (policy, records) = (&platform.policy, &platform.records);
+        let (policy, database) = (&platform.policy, &platform.database);
         match code {
             IControl::DESCRIBE_SIM
             | IControl::ENQUEUE
@@ -38,14 +38,14 @@ impl Service for ControlService {
             IControl::DESCRIBE_SIM => {
                 with_json(reply, &self.describe(SubscriptionId(data.i32()?))?)
             }
-            IControl::READ_INBOX => with_json(reply, &records.inbox_after(data.i64()?)?),
+            IControl::READ_INBOX => with_json(reply, &database.inbox_after(data.i64()?)?),
             IControl::DELETE_FROM_INBOX => {
-                let deleted = records.delete_from_inbox(data.i64()?, data.i64()?)?;
+                let deleted = database.delete_from_inbox(data.i64()?, data.i64()?)?;
                 Ok(reply.with(|reply| reply.length(Some(deleted))))
             }
             IControl::READ_SENT | IControl::READ_OWN_SENT => {
                 let only = (!policy.is_admin(caller)).then(|| package_of(caller));
-                with_json(reply, &records.sent_after(data.i64()?, only.as_deref())?)
+                with_json(reply, &database.sent_after(data.i64()?, only.as_deref())?)
             }
             IControl::FOLLOW => platform.follow(caller, listener(data)?).map(|()| reply),
             IControl::ATTACH_PROMPT => {
@@ -70,17 +70,17 @@ impl ControlService {
     ///
     /// The status is wanted most when the disk is failing, so what cannot be read is null.
     fn status(&self) -> Result<Value> {
-        let Standalone { handle, records, receive_hook, .. } = &*self.platform;
+        let Standalone { handle, database, receive_hook, .. } = &*self.platform;
         let mut status = serde_json::to_value(handle.status()?).map_err(Error::illegal_state)?;
         let sims = status.get_mut("sims").and_then(|sims| sims.as_array_mut());
         let sims = sims.into_iter().flatten().filter_map(|sim| sim.as_object_mut());
         for (sim, slot) in sims.zip((0..=u8::MAX).map(Slot)) {
-            sim.insert("voicemail".into(), records.voicemail(slot).ok().into());
+            sim.insert("voicemail".into(), database.voicemail(slot).ok().into());
             if let Some(modem) = self.describe_modem.get().and_then(|describe| describe(slot)) {
                 sim.insert("modem".into(), modem);
             }
         }
-        let runs = records.hook_runs().ok();
+        let runs = database.hook_runs().ok();
         if receive_hook.is_some() || runs.as_ref().is_some_and(|runs| !runs.is_empty()) {
             status["on_receive"] = json!({
                 "enabled": receive_hook.is_some(),

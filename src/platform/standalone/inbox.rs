@@ -78,7 +78,7 @@ impl Standalone {
         let presented = present(received);
         let for_inbox = presented.as_ref().filter(|_| shown == Shown::InInbox);
         let for_hook = presented.as_ref().filter(|_| self.receive_hook.is_some());
-        match self.records.add_received(received, for_inbox, for_hook) {
+        match self.database.add_received(received, for_inbox, for_hook) {
             Ok(run) => self.receive_hook.iter().zip(run).for_each(|(hook, run)| hook.add(run)),
             Err(error) => {
                 log::warn!("cannot keep {}: {error}", received.id);

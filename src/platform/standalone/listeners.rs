@@ -126,7 +126,7 @@ impl Standalone {
             Choice::Deny | Choice::Never => (Answer::Deny, None),
             Choice::Allow | Choice::Always => (Answer::Allow, None),
         };
-        let remembered = lasting.map(|consent| self.records.set_consent(&prompt.package, consent));
+        let remembered = lasting.map(|consent| self.database.set_consent(&prompt.package, consent));
         self.handle.tell(Event::Answered(message, answer));
         Ok(remembered.transpose().map(|_| true)?)
     }

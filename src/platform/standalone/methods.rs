@@ -32,7 +32,7 @@ impl Standalone {
                 if package != package_of(caller) {
                     self.policy.require_admin(caller, "see another sender's premium choice")?;
                 }
-                reply.i32(self.records.consent(&package)? as i32)
+                reply.i32(self.database.consent(&package)? as i32)
             }
             Call::SetPremiumPermission(package, value) => {
                 self.policy.require_admin(caller, "make premium choices")?;
@@ -41,7 +41,7 @@ impl Standalone {
                 })?;
                 let package = package.filter(|name| (1..=MAX_NAME).contains(&name.len()));
                 let package = package.ok_or_else(|| Error::illegal_argument("no such package"))?;
-                self.records.set_consent(&package, consent)?;
+                self.database.set_consent(&package, consent)?;
                 &mut reply
             }
             Call::IsSimPickNeeded(subscription) => {
@@ -78,7 +78,7 @@ impl Standalone {
                 let unknown = || Error::illegal_argument("no MMS notification gave that location");
                 let location =
                     location.filter(|location| !location.is_empty()).ok_or_else(unknown)?;
-                reply.i64(self.records.mms_size(&location)?.ok_or_else(unknown)?)
+                reply.i64(self.database.mms_size(&location)?.ok_or_else(unknown)?)
             }
             Call::Send(_)
             | Call::Inject { .. }

@@ -6,6 +6,7 @@
 //! `Standalone`. This folder may use `service`, `daemon`, `store` and what lies below them.
 
 mod control;
+mod database;
 mod inbox;
 mod listeners;
 mod methods;
@@ -14,7 +15,6 @@ mod policy;
 mod presentation;
 mod queue;
 mod receive_hook;
-mod records;
 mod server;
 mod sim_files;
 mod tokens;
@@ -23,12 +23,12 @@ mod workers;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, Weak};
 
+use database::Database;
 use listeners::Listeners;
-use outbox::HeldIntents;
+use outbox::CallerIntents;
 pub use policy::{BadCodePattern, CodePattern, Policy};
 pub(crate) use receive_hook::HookProgram;
 use receive_hook::ReceiveHook;
-use records::Records;
 pub use server::{Error, Server};
 use tokens::Tokens;
 use workers::{WorkQueue, Workers};
@@ -54,10 +54,10 @@ struct Standalone {
     handle: Handle,
     policy: Policy,
     sim_count: usize,
-    records: Arc<Records>,
+    database: Arc<Database>,
     receive_hook: Option<ReceiveHook>,
     workers: Arc<Workers>,
-    held: Mutex<HashMap<MessageId, HeldIntents>>,
+    held: Mutex<HashMap<MessageId, CallerIntents>>,
     listeners: Mutex<Listeners>,
     tokens: Mutex<Tokens>,
 }
@@ -67,7 +67,7 @@ impl Standalone {
         handle: Handle,
         policy: Policy,
         sim_count: usize,
-        records: Arc<Records>,
+        database: Arc<Database>,
         receive_hook: Option<ReceiveHook>,
     ) -> Arc<Self> {
         Arc::new_cyclic(|this| Self {
@@ -75,7 +75,7 @@ impl Standalone {
             handle,
             policy,
             sim_count,
-            records,
+            database,
             receive_hook,
             workers: Arc::default(),
             held: Mutex::default(),
@@ -142,7 +142,7 @@ impl Platform for Standalone {
     }
 
     fn hold(&self, caller: Caller, message: MessageId, intents: &Intents) -> Result<()> {
-        lock(&self.held).insert(message, HeldIntents { caller, intents: intents.clone() });
+        lock(&self.held).insert(message, CallerIntents { caller, intents: intents.clone() });
         Ok(())
     }
 

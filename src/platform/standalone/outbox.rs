@@ -16,7 +16,7 @@ use crate::service::lock;
 const URI_PREFIX: &str = "content://sms/";
 
 /// A message's intents, and whose they are.
-pub(super) struct HeldIntents {
+pub(super) struct CallerIntents {
     pub(super) caller: Caller,
     pub(super) intents: Intents,
 }
@@ -67,7 +67,7 @@ impl Standalone {
         call: &SendCall,
     ) -> Result<Option<(std::result::Result<Draft, Refusal>, Record)>> {
         let Payload::Stored(Some(uri)) = &call.payload else { return Ok(None) };
-        let row = row_of(uri).map(|row| self.records.sent(row)).transpose()?.flatten();
+        let row = row_of(uri).map(|row| self.database.sent(row)).transpose()?.flatten();
         let Some(row) = row.filter(|row| {
             row.failed && (self.policy.is_admin(caller) || row.package == package_of(caller))
         }) else {
@@ -100,7 +100,7 @@ impl Standalone {
             Category::PossiblyPremium => Premium::AskPossible,
             Category::Premium => Premium::AskCertain,
         };
-        match self.records.consent(package) {
+        match self.database.consent(package) {
             Ok(Consent::Always) => Premium::Clear,
             Ok(Consent::Never) => Premium::Never,
             Ok(Consent::Unknown | Consent::Ask) | Err(_) => ask,
@@ -149,7 +149,7 @@ impl Standalone {
         pick: impl FnOnce(&mut Intents, usize) -> Option<Binder>,
     ) -> Option<(Caller, Binder)> {
         let mut held = lock(&self.held);
-        let HeldIntents { caller, intents } = held.get_mut(&part.message)?;
+        let CallerIntents { caller, intents } = held.get_mut(&part.message)?;
         Some((*caller, pick(intents, part.index.into())?))
     }
 
@@ -158,10 +158,10 @@ impl Standalone {
         let failed = result.finish?.any_part_failed;
         let row = match &result.message.terms.record {
             Record::None => return None,
-            Record::Insert => self.records.add_sent(&result.message, failed),
+            Record::Insert => self.database.add_sent(&result.message, failed),
             Record::Update(uri) => {
                 let row = row_of(uri)?;
-                self.records.update_sent(row, failed).map(|()| row)
+                self.database.update_sent(row, failed).map(|()| row)
             }
         };
         let row = row.inspect_err(|why| log::warn!("cannot record {}: {why}", result.message.id));

@@ -1,6 +1,6 @@
 //! The send queue, for users: adding to it without waiting, listing it and cancelling.
 
-use super::records::{PAGE_BYTES, PAGE_ROWS};
+use super::database::{PAGE_BYTES, PAGE_ROWS};
 use super::{Standalone, DEFAULT_SUBSCRIPTION};
 use crate::dispatch::{Content, Premium, Question, QueuedMessage, Record, Refusal, ResultCode};
 use crate::ids::{MessageId, SubscriptionId, Uid};

@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use super::control::ControlService;
+use super::database::Database;
 use super::receive_hook::{HookProgram, ReceiveHook};
-use super::records::Records;
 use super::{Policy, Standalone};
 use crate::daemon::{self, Config, Daemon, Handle};
 use crate::dispatch::Event;
@@ -60,12 +60,12 @@ impl Server {
         // This takes the directory's lock, so it comes first.
         let daemon = Daemon::open(config)?;
         let cannot_listen = |cause| Error::Listen(endpoint.clone(), cause);
-        let records = Arc::new(Records::open(&state)?);
+        let database = Arc::new(Database::open(&state)?);
         let mut listener = Listener::bind(endpoint, policy.audience()).map_err(cannot_listen)?;
 
-        let hook = on_receive.map(|program| ReceiveHook::start(program, records.clone()));
+        let hook = on_receive.map(|program| ReceiveHook::start(program, database.clone()));
         let hook = hook.transpose().map_err(Error::Thread)?;
-        let platform = Standalone::new(daemon.handle(), policy, sim_count, records, hook);
+        let platform = Standalone::new(daemon.handle(), policy, sim_count, database, hook);
         let control = Arc::new(ControlService {
             platform: platform.clone(),
             describe_modem: OnceLock::new(),

@@ -17,7 +17,7 @@ use process::HookProcess;
 pub(crate) use process::HookProgram;
 use schedule::Schedule;
 
-use super::records::{HookRunId, Records};
+use super::database::{Database, HookRunId};
 
 /// How long a daemon that is stopping lets the program finish. What it kills is run again later.
 const GRACE: Duration = Duration::from_secs(2);
@@ -36,11 +36,11 @@ pub(super) struct ReceiveHook(Sender<HookEvent>);
 
 impl ReceiveHook {
     /// Starts with the runs that an earlier daemon left.
-    pub(super) fn start(program: HookProgram, records: Arc<Records>) -> io::Result<Self> {
+    pub(super) fn start(program: HookProgram, database: Arc<Database>) -> io::Result<Self> {
         let (sender, events) = mpsc::channel();
         let runner = HookRunner {
             program,
-            records,
+            database,
             sender: sender.clone(),
             events,
             schedule: Schedule::default(),
@@ -66,7 +66,7 @@ impl ReceiveHook {
 
 struct HookRunner {
     program: HookProgram,
-    records: Arc<Records>,
+    database: Arc<Database>,
     sender: Sender<HookEvent>,
     events: Receiver<HookEvent>,
     schedule: Schedule<HookRunId>,
@@ -103,7 +103,7 @@ impl HookRunner {
 
     /// Says whether the database could be read.
     fn load(&mut self) -> bool {
-        let runs = self.records.hook_runs();
+        let runs = self.database.hook_runs();
         for &(run, has_failed) in runs.iter().flatten() {
             match has_failed {
                 true => self.schedule.add_retry(run, Instant::now()),
@@ -126,7 +126,7 @@ impl HookRunner {
     }
 
     fn start(&mut self, run: HookRunId) {
-        let (json, inbox_id) = match self.records.hook_input(run) {
+        let (json, inbox_id) = match self.database.hook_input(run) {
             Ok(Some(input)) => input,
             // The database was damaged, and has been set aside.
             Ok(None) => return self.schedule.succeeded(run),
@@ -146,7 +146,7 @@ impl HookRunner {
             return self.fail(run, &name, &problem);
         }
         self.schedule.succeeded(run);
-        if let Err(error) = self.records.delete_hook_run(run) {
+        if let Err(error) = self.database.delete_hook_run(run) {
             log::warn!(
                 "the next daemon will run the --on-receive program for {name} again: {error}"
             );
@@ -157,6 +157,6 @@ impl HookRunner {
         let pause = self.schedule.failed(run, Instant::now()).as_secs();
         log::warn!("the --on-receive program {problem} for {name}; trying again in {pause} s");
         // The mark only puts the run behind new ones after a restart, so it may be lost.
-        let _ = self.records.mark_hook_run_failed(run);
+        let _ = self.database.mark_hook_run_failed(run);
     }
 }

@@ -41,20 +41,20 @@ impl From<Error> for binder::Error {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct HookRunId(i64);
 
-pub(super) struct Records {
+pub(super) struct Database {
     path: PathBuf,
     /// Empty after a full disk or damage, until the next use opens it again.
     connection: Mutex<Option<Connection>>,
 }
 
-impl Records {
+impl Database {
     pub(super) fn open(state: &Path) -> Result<Self> {
-        let records = Self { path: state.join(FILE), connection: Mutex::new(None) };
-        match records.with(|_| Ok(())) {
+        let database = Self { path: state.join(FILE), connection: Mutex::new(None) };
+        match database.with(|_| Ok(())) {
             Err(error) if error.is_full() => log::warn!("{error}; starting without an inbox"),
             other => other?,
         }
-        Ok(records)
+        Ok(database)
     }
 
     /// Writes all that a received message changes, and returns once it is on disk.
@@ -69,7 +69,7 @@ impl Records {
         if for_inbox.is_none() && for_hook.is_none() && received.voicemail.is_none() {
             return Ok(None);
         }
-        self.with(|db| {
+        let run = self.with(|db| {
             let db = db.transaction()?;
             if let Some(count) = received.voicemail {
                 let sim = received.sim.slot.number();
@@ -85,7 +85,12 @@ impl Records {
                 run = Some(HookRunId(db.last_insert_rowid()));
             }
             db.commit().map(|()| run)
-        })
+        })?;
+        // It may have replaced an older text. It is kept whether or not the log can be emptied.
+        if received.replace.is_some() {
+            let _ = self.with(|db| empty_log(db));
+        }
+        Ok(run)
     }
 
     /// Every run that the hook owes, oldest first, and whether it has failed before.
@@ -294,7 +299,7 @@ mod tests {
     use crate::ids::{ReceivedId, Sim};
     use crate::pdu::Format;
 
-    fn take(records: &Records, id: i64, from: &str, replace: Option<u8>, text: &str) {
+    fn take(database: &Database, id: i64, from: &str, replace: Option<u8>, text: &str) {
         let received = Received {
             id: ReceivedId(id),
             sim: Sim::standalone(Slot(0)),
@@ -309,34 +314,34 @@ mod tests {
             body: Body::Text(text.into()),
         };
         let shown = present(&received);
-        records.add_received(&received, shown.as_ref(), shown.as_ref()).unwrap();
+        database.add_received(&received, shown.as_ref(), shown.as_ref()).unwrap();
     }
 
-    fn texts(records: &Records) -> Vec<String> {
-        records.inbox_after(0).unwrap().into_iter().filter_map(|message| message.text).collect()
+    fn texts(database: &Database) -> Vec<String> {
+        database.inbox_after(0).unwrap().into_iter().filter_map(|message| message.text).collect()
     }
 
     #[test]
     fn a_repeated_hand_over_adds_nothing_but_a_reused_name_loses_nothing() {
         let state = tempfile::tempdir().unwrap();
-        take(&Records::open(state.path()).unwrap(), 1, "a", None, "one");
-        let records = Records::open(state.path()).unwrap();
-        take(&records, 1, "a", None, "one");
-        take(&records, 2, "a", None, "one");
-        take(&records, 1, "a", None, "two");
-        assert_eq!(texts(&records), ["one", "one", "two"]);
-        assert_eq!(records.hook_runs().unwrap().len(), 3);
+        take(&Database::open(state.path()).unwrap(), 1, "a", None, "one");
+        let database = Database::open(state.path()).unwrap();
+        take(&database, 1, "a", None, "one");
+        take(&database, 2, "a", None, "one");
+        take(&database, 1, "a", None, "two");
+        assert_eq!(texts(&database), ["one", "one", "two"]);
+        assert_eq!(database.hook_runs().unwrap().len(), 3);
     }
 
     #[test]
     fn only_the_same_type_from_the_same_sender_is_replaced() {
         let state = tempfile::tempdir().unwrap();
-        let records = Records::open(state.path()).unwrap();
-        take(&records, 1, "a", Some(1), "old");
-        take(&records, 2, "b", Some(1), "other sender");
-        take(&records, 3, "a", Some(2), "other type");
-        take(&records, 4, "a", Some(1), "new");
-        assert_eq!(texts(&records), ["other sender", "other type", "new"]);
-        assert_eq!(records.hook_runs().unwrap().len(), 4);
+        let database = Database::open(state.path()).unwrap();
+        take(&database, 1, "a", Some(1), "old");
+        take(&database, 2, "b", Some(1), "other sender");
+        take(&database, 3, "a", Some(2), "other type");
+        take(&database, 4, "a", Some(1), "new");
+        assert_eq!(texts(&database), ["other sender", "other type", "new"]);
+        assert_eq!(database.hook_runs().unwrap().len(), 4);
     }
 }
