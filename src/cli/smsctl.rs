@@ -19,7 +19,7 @@ To try it with no daemon or modem of your own:
 
 Exit codes: 0 done; 1 failed; 2 bad usage or input, and nothing was sent.";
 
-/// Sends and reads SMS through ismsd, and works with PDUs.
+/// Send and read SMS through ismsd, and work with PDUs
 #[derive(Parser)]
 #[command(name = "smsctl", version, after_help = EXAMPLE)]
 struct Args {

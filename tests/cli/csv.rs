@@ -71,7 +71,7 @@ fn a_bad_row_is_named_by_its_line_before_anything_is_sent() {
     let phone = Phone::start();
     for (row, said) in [
         ("1.55556E+10,Hi", "\"1.55556E+10\" is a number that a spreadsheet has rounded"),
-        ("15555550100.0,Hi", "decimal places"),
+        ("+15555550100.0,Hi", "decimal places"),
         ("\"15,555,550,100\",Hi", "commas between its thousands"),
         ("\"5550100\n5550101\",Hi", "several numbers"),
         ("+15555550100;+15555550101,Hi", "several numbers"),
@@ -79,6 +79,7 @@ fn a_bad_row_is_named_by_its_line_before_anything_is_sent() {
         ("+15555550100,Hello, world", "more cells than the header"),
         ("+15555550100,\"never closed", "a quote is not closed"),
         ("+15555550100,\"Yes\" she said", "a quote is not closed"),
+        ("+15555550100, \"Hello, world\"", "no space before the opening one"),
         (",Hi", "the number is empty"),
         ("+15555550100,", "the text is empty"),
     ] {

@@ -221,3 +221,16 @@ fn progress_is_shown_on_a_terminal_and_only_there() {
     let shown = String::from_utf8(bytes.take_while(|byte| *byte != b'$').collect()).unwrap();
     assert!(shown.contains("Message 2 of 2, 0 failed") && shown.ends_with("\r\x1b[K"), "{shown:?}");
 }
+
+#[test]
+fn a_comma_separates_recipients_but_not_a_service_centre_from_its_type() {
+    let phone = Phone::start();
+    let to = "tel:+15555550100,+1 555 / 555 01 01;123";
+    phone.run(&["send", to, "Hi", "--smsc", "\"+1555\",145"]).ok();
+    let sent = phone.submissions(1).into_iter().map(|part| {
+        let ImsMessage::Gsm(message) = part.message else { panic!("not GSM") };
+        assert_eq!(message.smsc.as_deref(), Some(&[3, 0x91, 0x51, 0x55][..]));
+        part.to.unwrap().to_string()
+    });
+    assert_eq!(sent.collect::<Vec<_>>(), [FRIEND, "+15555550101"]);
+}

@@ -16,6 +16,11 @@ use crate::pdu::Language;
 use crate::platform::standalone::{CodePattern, HookProgram, Policy};
 use crate::service::binder::Endpoint;
 
+const USAGE: &str = "\
+ismsd [OPTIONS] --state DIR --modem TTY [--modem TTY ...]
+       ismsd [OPTIONS] --state DIR --rild PATH [--rild PATH ...]
+       ismsd [OPTIONS] --state DIR --platform shim";
+
 const EXAMPLE: &str = "\
 Example, with a USB modem:
   ismsd --state ~/.ismsd --modem /dev/ttyUSB2 &
@@ -37,7 +42,7 @@ const HOOK_TIMEOUT: Duration = Duration::from_secs(60);
 /// ismsd is Android's SMS dispatcher as a daemon. It serves the `isms` binder interface, which
 /// Android's apps and smsctl call, and keeps its queues on disk.
 #[derive(Parser)]
-#[command(verbatim_doc_comment, name = "ismsd", version, after_help = EXAMPLE)]
+#[command(verbatim_doc_comment, name = "ismsd", version, override_usage = USAGE, after_help = EXAMPLE)]
 pub(in crate::cli) struct Args {
     /// Where to keep queues and the inbox; made if it is missing
     #[arg(long, value_name = "DIR")]

@@ -25,7 +25,7 @@ pub(super) use self::args::Args;
 use self::console::Console;
 pub(super) use self::route::subscription_of;
 use self::route::SimRoute;
-use self::session::Session;
+use self::session::SendSession;
 use self::simulation::{show_echoes, Simulation};
 use super::exit::usage;
 use super::options::connect;
@@ -48,7 +48,7 @@ pub(super) fn run(args: Args, socket: Option<Endpoint>) -> Result<ExitCode> {
     let mut console = Console::new(args.json, requests.len());
     let succeeded = match args.no_wait {
         true => enqueue::run(&args, &requests, &client, subscription, &mut console)?,
-        false => Session::new(&args, &requests, &client, subscription, &mut console)?.run()?,
+        false => SendSession::new(&args, &requests, &client, subscription, &mut console)?.run()?,
     };
     if succeeded && args.simulate {
         show_echoes(&client, &requests, &mut console)?;

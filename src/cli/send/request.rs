@@ -23,14 +23,15 @@ pub(super) struct SendRequest {
 impl SendRequest {
     /// A request for each recipient in `list`, where commas stand between them.
     pub(super) fn for_each(list: &str, text: &str, line: Option<usize>) -> Result<Vec<Self>> {
-        ensure!(!text.is_empty(), "the text is empty");
         let text: Rc<str> = text.into();
         let request = |typed: &str| {
             let to =
                 recipient(typed).with_context(|| format!("bad recipient {}", quoted(typed)))?;
             Ok(Self { to, text: text.clone(), line })
         };
-        list.split(',').map(request).collect()
+        let requests = list.split(',').map(request).collect::<Result<_>>()?;
+        ensure!(!text.is_empty(), "the text is empty");
+        Ok(requests)
     }
 
     /// The content of a data message: the text's UTF-8, or the octets that it spells in hex.

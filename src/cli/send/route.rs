@@ -58,8 +58,8 @@ impl SimRoute {
         if let Some(port) = args.port {
             let bytes = request.octets(args.hex)?;
             // The codec knows how much fits in each format.
-            let data = pdu::Content::Data { port, bytes: &bytes };
-            pdu::compose(self.format, &request.to, data, &pdu::Options::default())?;
+            let data = pdu::SubmitContent::Data { port, bytes: &bytes };
+            pdu::compose(self.format, &request.to, data, &pdu::SubmitOptions::default())?;
             return Ok((Payload::Data(port.into(), Some(bytes)), 1));
         }
         let parts = pdu::split(&Text::from(text), self.format, self.languages)?.into_owned();

@@ -38,7 +38,7 @@ enum SessionEvent {
     DaemonDied,
 }
 
-pub(super) struct Session<'a> {
+pub(super) struct SendSession<'a> {
     args: &'a Args,
     requests: &'a [SendRequest],
     client: &'a Client,
@@ -54,7 +54,7 @@ pub(super) struct Session<'a> {
     failed: BTreeSet<usize>,
 }
 
-impl<'a> Session<'a> {
+impl<'a> SendSession<'a> {
     pub(super) fn new(
         args: &'a Args,
         requests: &'a [SendRequest],

@@ -8,7 +8,7 @@ use anyhow::{ensure, Result};
 use csv::{ReaderBuilder, StringRecord};
 
 /// A row in which at least one cell holds something.
-pub(super) struct Row {
+pub(super) struct TableRow {
     /// The line on which it starts, from 1.
     pub(super) line: usize,
     /// Without their quotes, and without the white space around them.
@@ -16,7 +16,7 @@ pub(super) struct Row {
     has_sound_quotes: bool,
 }
 
-impl Row {
+impl TableRow {
     /// What the cell in this column holds. A row may leave out its last cells if they are empty.
     pub(super) fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
@@ -25,14 +25,14 @@ impl Row {
     pub(super) fn check_quotes(&self) -> Result<()> {
         ensure!(
             self.has_sound_quotes,
-            "a quote is not closed at the end of its cell; inside a quoted cell, write \"\" for \""
+            "a quote is not closed at the end of its cell; put no space before the opening one, and inside a quoted cell write \"\" for \""
         );
         Ok(())
     }
 }
 
 /// Splits `file`, whose lines end in plain newlines, and leaves out the empty rows.
-pub(super) fn rows(file: &str, separator: u8) -> impl Iterator<Item = Row> + '_ {
+pub(super) fn rows(file: &str, separator: u8) -> impl Iterator<Item = TableRow> + '_ {
     let mut builder = ReaderBuilder::new();
     builder.delimiter(separator).has_headers(false).flexible(true);
     let mut reader = builder.from_reader(file.as_bytes());
@@ -43,10 +43,10 @@ pub(super) fn rows(file: &str, separator: u8) -> impl Iterator<Item = Row> + '_ 
         let end = usize::try_from(reader.position().byte()).ok()?;
         let read = file.get(std::mem::replace(&mut start, end)..end)?;
         let source = read.trim_start_matches('\n');
-        let row = Row {
+        let row = TableRow {
             line: line + read.len() - source.len(),
             cells: record.iter().map(tidy).collect(),
-            has_sound_quotes: spells(source, &record),
+            has_sound_quotes: spells(source, &record) && !record.iter().any(is_cut_inside_quotes),
         };
         line += read.matches('\n').count();
         Some(row)
@@ -69,6 +69,13 @@ fn spells(source: &str, record: &StringRecord) -> bool {
         .iter()
         .try_fold(0, |at, cell| Some(at + step(source.get(at..).unwrap_or_default(), cell)?))
         .is_some()
+}
+
+/// The reader takes `a, "b, c"` for three cells, because a space stands before the quote.
+fn is_cut_inside_quotes(cell: &str) -> bool {
+    cell.starts_with(' ')
+        && cell.trim_start().starts_with('"')
+        && cell.matches('"').count() % 2 == 1
 }
 
 /// A quote that follows a space, as in `a, "b"`, is left in the cell by the reader.

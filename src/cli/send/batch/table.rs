@@ -3,7 +3,7 @@
 use anyhow::{bail, ensure, Context, Result};
 
 use super::cells;
-use super::rows::{rows, Row};
+use super::rows::{rows, TableRow};
 use crate::cli::send::args::Args;
 use crate::cli::send::request::{quoted, SendRequest};
 use crate::cli::send::{code_page, text_file};
@@ -45,7 +45,7 @@ const TEXTS: Column = Column {
 
 impl Column {
     /// The places in `row` that could be this column's heading.
-    fn places(&self, row: &Row, chosen: Option<&str>) -> Vec<usize> {
+    fn places(&self, row: &TableRow, chosen: Option<&str>) -> Vec<usize> {
         let among = |headings: &[&str]| {
             let is_wanted = |at: &usize| headings.contains(&simplified(row.cell(*at)).as_str());
             (0..row.cells.len()).filter(is_wanted).collect::<Vec<_>>()
@@ -58,7 +58,7 @@ impl Column {
         }
     }
 
-    fn only(&self, row: &Row, places: &[usize]) -> Result<usize> {
+    fn only(&self, row: &TableRow, places: &[usize]) -> Result<usize> {
         let [place] = places else {
             let names: Vec<_> = places.iter().map(|at| quoted(row.cell(*at))).collect();
             let (line, names) = (row.line, names.join(" and "));
@@ -76,16 +76,16 @@ fn simplified(heading: &str) -> String {
     heading.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-struct Header {
+struct TableHeader {
     separator: u8,
-    row: Row,
+    row: TableRow,
     to: usize,
     text: usize,
 }
 
 pub(super) fn read(bytes: &[u8], args: &Args) -> Result<Vec<SendRequest>> {
     let file = decode(bytes, args.encoding.as_deref())?;
-    let header = Header::find(&file, args)?;
+    let header = TableHeader::find(&file, args)?;
     let mut requests = Vec::new();
     for row in rows(&file, header.separator).filter(|row| row.line > header.row.line) {
         requests.extend(header.requests_in(&row).with_context(|| format!("line {}", row.line))?);
@@ -104,7 +104,7 @@ fn decode(bytes: &[u8], encoding: Option<&str>) -> Result<String> {
     })
 }
 
-impl Header {
+impl TableHeader {
     /// The header is the first row that has both headings, and its separator is the file's.
     fn find(file: &str, args: &Args) -> Result<Self> {
         let (to_heading, text_heading) = (args.to_column.as_deref(), args.text_column.as_deref());
@@ -118,6 +118,10 @@ impl Header {
         let found =
             SEPARATORS.into_iter().filter_map(with_separator).min_by_key(|found| found.1.line);
         let Some((separator, row, to, text)) = found else {
+            ensure!(
+                !file.contains("\n{\""),
+                "it looks like JSON lines, but has other lines before them"
+            );
             let first = file.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
             bail!(
                 "no header has the columns {} and {}: the file starts with {}. Add a header, or name your columns with --to-column and --text-column",
@@ -139,7 +143,7 @@ impl Header {
         Ok(header)
     }
 
-    fn requests_in(&self, row: &Row) -> Result<Vec<SendRequest>> {
+    fn requests_in(&self, row: &TableRow) -> Result<Vec<SendRequest>> {
         row.check_quotes()?;
         let (to, text) = (row.cell(self.to), row.cell(self.text));
         // Files that were joined bring their headers with them.
@@ -149,9 +153,9 @@ impl Header {
         }
         ensure!(
             row.cells.iter().skip(self.row.cells.len()).all(String::is_empty),
-            "the row has more cells than the header; a text that holds {:?} needs quotes around it, with no space before them",
+            "the row has more cells than the header; a text that holds {:?} needs quotes around it",
             char::from(self.separator)
         );
-        SendRequest::for_each(cells::recipients(to)?, cells::text(text)?, Some(row.line))
+        SendRequest::for_each(&cells::recipients(to)?, cells::text(text)?, Some(row.line))
     }
 }
