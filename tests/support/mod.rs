@@ -313,6 +313,13 @@ pub fn can_change_user() -> bool {
     is_root
 }
 
+/// Whether these programs are on `PATH`. If not, the test is skipped, which in CI is a failure.
+pub fn has_programs(names: &[&str]) -> bool {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let is_missing = |name: &&&str| !std::env::split_paths(&path).any(|at| at.join(name).exists());
+    names.iter().find(is_missing).inspect(|name| skip::skip_without(name)).is_none()
+}
+
 /// Runs `connect` as `uid`. A socket keeps the identity that it was connected with.
 pub fn as_user<T: Send>(uid: u32, connect: impl FnOnce() -> T + Send) -> T {
     let change_and_connect = || {
