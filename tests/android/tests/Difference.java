@@ -6,6 +6,8 @@ enum Difference {
     MODEM_DEATH("Death of the modem"),
     ONE_PART_LIST("One-part list"),
     REPORT_MATCHING("Matching reports"),
+    SECOND_USER("A secondary user's app"),
+    BARRED_PREMIUM("Barred premium code"),
     REPEATS("Repeats");
 
     /** How its row in docs/compatibility.md begins. */

@@ -2,7 +2,6 @@ import static rig.Identity.MESSAGING;
 import static rig.Identity.SENDER;
 
 import android.Manifest.permission;
-import android.content.ContentValues;
 import android.net.Uri;
 import android.provider.Telephony.Sms;
 import android.telephony.ServiceState;
@@ -243,16 +242,12 @@ public class JudgeSendingTest {
         Judge.compare(run -> {
             // A premium code in Android's own table for the United States.
             String premium = "20433";
-            choosePremium(run, SmsManager.PREMIUM_SMS_CONSENT_NEVER_ALLOW);
+            run.choosePremium(SENDER, SmsManager.PREMIUM_SMS_CONSENT_NEVER_ALLOW);
             run.refused(run.device.app(SENDER).send(premium, "Never"));
-            choosePremium(run, SmsManager.PREMIUM_SMS_CONSENT_ALWAYS_ALLOW);
+            run.choosePremium(SENDER, SmsManager.PREMIUM_SMS_CONSENT_ALWAYS_ALLOW);
             run.accept(run.device.app(SENDER).send(premium, "Always"));
             run.rows();
         });
-    }
-
-    private static void choosePremium(Transcript run, int choice) {
-        run.device.run(phone -> App.isms().setPremiumSmsPermission(SENDER.packageName, choice));
     }
 
     @Test
@@ -270,13 +265,7 @@ public class JudgeSendingTest {
     @Test
     public void storedMessage() {
         Judge.compare(run -> {
-            String row = run.device.query(phone -> {
-                ContentValues draft = new ContentValues();
-                draft.put(Sms.TYPE, Sms.MESSAGE_TYPE_DRAFT);
-                draft.put(Sms.ADDRESS, Pdus.FRIEND);
-                draft.put(Sms.BODY, TWO_PARTS);
-                return phone.context.providers.insert(Sms.CONTENT_URI, draft).toString();
-            });
+            String row = run.store(Sms.MESSAGE_TYPE_DRAFT, TWO_PARTS);
             List<Token> sent = Token.several(2);
             run.device.app(SENDER).run(() -> App.isms().sendStoredMultipartText(
                     SUB, SENDER.packageName, null, Uri.parse(row), null, App.intents(sent), null));

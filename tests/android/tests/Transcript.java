@@ -1,4 +1,6 @@
+import android.content.ContentValues;
 import android.content.Intent;
+import android.provider.Telephony.Sms;
 import com.android.internal.telephony.SmsHeader;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -9,6 +11,7 @@ import rig.Device;
 import rig.Event.Broadcast;
 import rig.Event.Fired;
 import rig.Event.Submit;
+import rig.Identity;
 import rig.Token;
 
 /** A scenario's run on one device: each step notes what was seen, under a name. */
@@ -111,7 +114,8 @@ final class Transcript {
     }
 
     /** Notes the next broadcasts. */
-    void broadcasts(int count) {
+    List<Broadcast> broadcasts(int count) {
+        List<Broadcast> seen = new ArrayList<>();
         for (int i = 0; i < count; i++) {
             Broadcast broadcast = device.nextBroadcast();
             Intent intent = broadcast.intent();
@@ -121,11 +125,32 @@ final class Transcript {
             note(
                     name + " guard",
                     broadcast.permission() + " " + broadcast.appOp() + " " + broadcast.ordered());
+            note(name + " audience", broadcast.audience());
+            seen.add(broadcast);
         }
+        return seen;
     }
 
     /** Notes the rows of the SMS provider. */
-    void rows() {
-        note(next("rows"), device.query(phone -> phone.context.providers.messages()));
+    List<Map<String, Object>> rows() {
+        List<Map<String, Object>> rows = device.query(phone -> phone.context.providers.messages());
+        note(next("rows"), rows);
+        return rows;
+    }
+
+    /** Puts a text of some Sms.MESSAGE_TYPE_* in the provider, and returns its row's URI. */
+    String store(int type, String text) {
+        return device.query(phone -> {
+            ContentValues values = new ContentValues();
+            values.put(Sms.TYPE, type);
+            values.put(Sms.ADDRESS, Pdus.FRIEND);
+            values.put(Sms.BODY, text);
+            return phone.context.providers.insert(Sms.CONTENT_URI, values).toString();
+        });
+    }
+
+    /** Records the user's choice about an app's premium texts, as Settings does. */
+    void choosePremium(Identity app, int consent) {
+        device.run(phone -> App.isms().setPremiumSmsPermission(app.packageName, consent));
     }
 }

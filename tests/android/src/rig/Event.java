@@ -9,6 +9,7 @@ import java.util.HexFormat;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
+import rig.phone.Audience;
 
 /** Something that a process under test saw, on its way to the test. PDUs are upper-case hex. */
 public interface Event extends Serializable {
@@ -39,7 +40,7 @@ public interface Event extends Serializable {
 
     /** The phone process sent a broadcast. */
     record Broadcast(
-            Parcelled parcelled, String permission, String appOp, boolean ordered)
+            Parcelled parcelled, String permission, String appOp, boolean ordered, Audience audience)
             implements Event {
         public Intent intent() {
             return parcelled.intent();

@@ -317,8 +317,9 @@ public final class FakeContext extends ContextWrapper {
 
     @Override
     public void sendBroadcastAsUser(Intent intent, UserHandle user, String permission) {
+        Audience audience = Audience.of(packages, intent, permission, user.getIdentifier(), null);
         Link.report(
-                new Event.Broadcast(Event.Parcelled.of(intent), permission, null, false));
+                new Event.Broadcast(Event.Parcelled.of(intent), permission, null, false, audience));
     }
 
     @Override
@@ -353,8 +354,9 @@ public final class FakeContext extends ContextWrapper {
         if (last != null && stuck) {
             stuckBroadcasts.add(end);
         }
+        Audience audience = Audience.of(packages, intent, permission, user, options);
         Link.report(
-                new Event.Broadcast(Event.Parcelled.of(intent), permission, appOp, true));
+                new Event.Broadcast(Event.Parcelled.of(intent), permission, appOp, true, audience));
         if (last != null && !stuck) {
             end.run();
         }
