@@ -76,18 +76,31 @@ JNIEXPORT void JNICALL Java_android_os_Process_setThreadPriority__I(JNIEnv *env,
     (void)env, (void)class, (void)priority;
 }
 
+/* RIL waits for its HALs with this. In the rig they are always there. */
+JNIEXPORT jobject JNICALL Java_android_os_ServiceManager_waitForServiceNative(JNIEnv *env,
+                                                                              jclass class,
+                                                                              jstring name) {
+    const char *type = "(Ljava/lang/String;)Landroid/os/IBinder;";
+    jmethodID get_service = (*env)->GetStaticMethodID(env, class, "getService", type);
+    return (*env)->CallStaticObjectMethod(env, class, get_service, name);
+}
+
 static long nothing(void) {
     return 0;
 }
 
-/* From Android 16 the host build has no tracing. So its native methods all say zero: it is off. */
+/*
+ * The host build has no HwBinder, which RIL's unused HIDL callbacks extend, and from Android 16 no
+ * tracing. So the native methods of both all say zero.
+ */
 static void JNICALL on_prepare(jvmtiEnv *jvmti, JNIEnv *env, jthread thread, jclass class) {
     (void)thread;
     char *class_name = NULL;
     jmethodID *methods = NULL;
     jint count = 0;
     if (!(*jvmti)->GetClassSignature(jvmti, class, &class_name, NULL) &&
-        (strstr(class_name, "/Perfetto") || !strcmp(class_name, "Landroid/os/Trace;"))) {
+        (strstr(class_name, "/Perfetto") || !strcmp(class_name, "Landroid/os/Trace;") ||
+         !strcmp(class_name, "Landroid/os/HwBinder;"))) {
         (*jvmti)->GetClassMethods(jvmti, class, &count, &methods);
     }
     for (jint i = 0; i < count; i++) {

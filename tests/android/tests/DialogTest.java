@@ -17,8 +17,7 @@ import rig.phone.FakeTelephony;
 
 /** Premium short codes and the rate limit, with the user asked and the choice kept by Android. */
 public class DialogTest {
-    /** A premium code in the United States, by the framework's own list. */
-    private static final String PREMIUM = "20433";
+    private static final String PREMIUM = FakeTelephony.PREMIUM_CODE;
 
     private static final String PACKAGE = Identity.SENDER.packageName;
 
@@ -88,11 +87,14 @@ public class DialogTest {
 
     @Test
     public void aCodeInOtherDigitsIsStillPremium() {
-        App.Sending sending = ask("\uff12\uff10\uff14 \uff13\uff13", "no");
-        press(DialogInterface.BUTTON_NEGATIVE, false);
-        assertEquals(
-                SmsManager.RESULT_ERROR_SHORT_CODE_NOT_ALLOWED,
-                sending.sent().get(0).next().code());
+        // 81234 in full-width digits, and in mathematical ones, each of which is two UTF-16 units.
+        for (String code : List.of("\uff18\uff11\uff12 \uff13\uff14", "𝟖𝟏𝟐𝟑𝟒")) {
+            App.Sending sending = ask(code, "no");
+            press(DialogInterface.BUTTON_NEGATIVE, false);
+            assertEquals(
+                    SmsManager.RESULT_ERROR_SHORT_CODE_NOT_ALLOWED,
+                    sending.sent().get(0).next().code());
+        }
     }
 
     @Test

@@ -14,6 +14,7 @@ import rig.Identity;
 import rig.Link;
 import rig.Patience;
 import rig.Token;
+import rig.phone.FakeTelephony;
 import rig.phone.FakeRadio;
 import rig.phone.FakeTelephony;
 
@@ -81,7 +82,7 @@ public class ForwardingTest {
                                         SUB_ID,
                                         Identity.PHONE.packageName,
                                         null,
-                                        "20433",
+                                        FakeTelephony.PREMIUM_CODE,
                                         null,
                                         "From the SIM",
                                         sent.intent(),

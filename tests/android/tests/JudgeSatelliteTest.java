@@ -10,6 +10,7 @@ import rig.Device;
 import rig.Event.Fired;
 import rig.phone.FakeSatellite;
 import rig.phone.FakeSatellite.Session;
+import rig.phone.FakeTelephony;
 import rig.phone.PhoneProcess;
 import rig.phone.Release;
 
@@ -81,7 +82,8 @@ public class JudgeSatelliteTest {
         Judge.compare(run -> {
             enter(run, Session.STARTING);
             run.choosePremium(SENDER, SmsManager.PREMIUM_SMS_CONSENT_ALWAYS_ALLOW);
-            App.Sending premium = run.device.app(SENDER).send("20433", "Premium");
+            App.Sending premium =
+                    run.device.app(SENDER).send(FakeTelephony.PREMIUM_CODE, "Premium");
             if (!KNOWS_SATELLITES) {
                 run.accept(premium);
             }

@@ -22,6 +22,7 @@ import rig.Event.Submit;
 import rig.Identity;
 import rig.Patience;
 import rig.Token;
+import rig.phone.FakeTelephony;
 
 /** The same sends through Android's dispatcher and ours: PDUs, result codes, extras and rows. */
 public class JudgeSendingTest {
@@ -240,8 +241,7 @@ public class JudgeSendingTest {
     @Test
     public void premiumChoicesThatAreRemembered() {
         Judge.compare(run -> {
-            // A premium code in Android's own table for the United States.
-            String premium = "20433";
+            String premium = FakeTelephony.PREMIUM_CODE;
             run.choosePremium(SENDER, SmsManager.PREMIUM_SMS_CONSENT_NEVER_ALLOW);
             run.refused(run.device.app(SENDER).send(premium, "Never"));
             run.choosePremium(SENDER, SmsManager.PREMIUM_SMS_CONSENT_ALWAYS_ALLOW);

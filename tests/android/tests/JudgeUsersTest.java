@@ -12,6 +12,7 @@ import rig.Device;
 import rig.Event.Broadcast;
 import rig.Token;
 import rig.phone.FakeScreen;
+import rig.phone.FakeTelephony;
 import rig.phone.FakeUsers;
 import rig.phone.Release;
 
@@ -72,8 +73,7 @@ public class JudgeUsersTest {
             App app = run.device.app(SECOND_USERS);
             run.accept(app.send(Pdus.FRIEND, "x".repeat(200)));
 
-            // A premium code in Android's own table for the United States.
-            App.Sending premium = app.send("20433", "y".repeat(200));
+            App.Sending premium = app.send(FakeTelephony.PREMIUM_CODE, "y".repeat(200));
             assertEquals(new FakeScreen.Asked(SECOND_USERS.name(), FakeUsers.SECOND),
                     run.device.events.next(FakeScreen.Asked.class, any -> true));
             run.device.run(FakeScreen::allow);

@@ -63,7 +63,8 @@ public final class FakePackages extends ApplicationPackageManager {
         // Method 5 tests this one on the phone process, so holding it would end all confirmations.
         boolean exemption = permission.endsWith(".SEND_SMS_NO_CONFIRMATION");
         boolean held =
-                uid == Process.myUid() && !exemption
+                uid == Process.ROOT_UID
+                        || uid == Process.myUid() && !exemption
                         || app.permissions.contains(permission)
                         || grants.contains(app + " " + permission);
         return held ? PERMISSION_GRANTED : PERMISSION_DENIED;

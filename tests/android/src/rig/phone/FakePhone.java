@@ -14,6 +14,7 @@ import com.android.internal.telephony.AppSmsManager;
 import com.android.internal.telephony.CarrierPrivilegesTracker;
 import com.android.internal.telephony.GsmCdmaPhone;
 import com.android.internal.telephony.IccSmsInterfaceManager;
+import com.android.internal.telephony.InboundSmsHandler;
 import com.android.internal.telephony.PhoneConstants;
 import com.android.internal.telephony.RegistrantList;
 import com.android.internal.telephony.TelephonyComponentFactory;
@@ -36,6 +37,7 @@ public final class FakePhone extends GsmCdmaPhone {
     public volatile UsimServiceTable usimServices;
 
     volatile int subId;
+    FakeRadio radio;
 
     private volatile int type;
     private volatile ServiceState serviceState;
@@ -54,7 +56,8 @@ public final class FakePhone extends GsmCdmaPhone {
         Reflect.set(phone, "mFeatureFlags", FLAGS);
         phone.mPhoneId = slot;
         phone.subId = Device.SUB_IDS.get(slot);
-        phone.mCi = FakeRadio.create(context, slot);
+        phone.radio = FakeRadio.create(context, slot);
+        phone.mCi = phone.radio.ril();
         phone.serviceStateRegistrants = new RegistrantList();
         phone.setService(PhoneConstants.PHONE_TYPE_GSM, ServiceState.STATE_IN_SERVICE);
         phone.mSmsStats = Reflect.blank(NoStats.class);
@@ -73,7 +76,7 @@ public final class FakePhone extends GsmCdmaPhone {
         emergencyCallbackMode = false;
         voiceMessages = 0;
         usimServices = null;
-        ((FakeRadio) mCi).reset();
+        radio.reset();
         if (type != PhoneConstants.PHONE_TYPE_GSM
                 || serviceState.getState() != ServiceState.STATE_IN_SERVICE) {
             setService(PhoneConstants.PHONE_TYPE_GSM, ServiceState.STATE_IN_SERVICE);
@@ -109,7 +112,7 @@ public final class FakePhone extends GsmCdmaPhone {
                         .build());
         type = phoneType;
         serviceState = next;
-        ((FakeRadio) mCi).setPower(state != ServiceState.STATE_POWER_OFF);
+        radio.setPower(state != ServiceState.STATE_POWER_OFF);
         serviceStateRegistrants.notifyRegistrants(new AsyncResult(null, next, null));
     }
 
@@ -151,6 +154,11 @@ public final class FakePhone extends GsmCdmaPhone {
     @Override
     public IccSmsInterfaceManager getIccSmsInterfaceManager() {
         return smsManager;
+    }
+
+    @Override
+    public InboundSmsHandler getInboundSmsHandler(boolean cdma) {
+        return smsManager.getInboundSmsHandler(cdma);
     }
 
     @Override

@@ -155,7 +155,8 @@ public final class FakeSystem {
 
         @Override
         public int checkPackage(int uid, String name) {
-            return Identity.of(name).filter(app -> app.uid == uid).isPresent()
+            // Root may name any package.
+            return uid == 0 || Identity.of(name).filter(app -> app.uid == uid).isPresent()
                     ? AppOpsManager.MODE_ALLOWED
                     : AppOpsManager.MODE_ERRORED;
         }

@@ -33,6 +33,9 @@ import rig.binder.Services;
 public final class FakeTelephony {
     public static final String EMERGENCY_NUMBER = "911";
 
+    /** Premium by Android's own table for the SIM's country. Android 17's has none for the US. */
+    public static final String PREMIUM_CODE = "81234";
+
     /** What the carrier sets on top of Android's defaults. */
     public final PersistableBundle carrierConfig = new PersistableBundle();
 
@@ -43,7 +46,7 @@ public final class FakeTelephony {
 
     FakeTelephony(FakeContext context) {
         SystemProperties.set("persist.radio.multisim.config", "dsds");
-        SystemProperties.set("gsm.sim.operator.iso-country", "us,us");
+        SystemProperties.set("gsm.sim.operator.iso-country", "gb,gb");
 
         Reflect.set(SubscriptionManagerService.class, "sInstance", subscriptions);
         Services.fake("isub", ISub.class, subscriptions);
@@ -142,7 +145,7 @@ public final class FakeTelephony {
         }
 
         @Override
-        public List<String> getPackagesWithCarrierPrivilegesForAllPhones() {
+        public List<String> getPackagesWithCarrierPrivileges(int slot) {
             return List.of();
         }
 

@@ -134,7 +134,7 @@ public final class PhoneProcess {
     }
 
     public FakeRadio radio(int slot) {
-        return (FakeRadio) phones[slot].mCi;
+        return phones[slot].radio;
     }
 
     /** The object that the SIM toolkit and visual voicemail call directly. */
