@@ -197,26 +197,31 @@ impl FromStr for Command {
             }
             other => return Err(CommandError::Unknown(other.into())),
         };
-        match words.next() {
-            "" => Ok(command),
-            extra => Err(CommandError::Argument { expected: "no more", found: extra.into() }),
-        }
+        words.end().map(|()| command)
     }
 }
 
 /// What is left of a line.
-struct Words<'a>(&'a str);
+pub(super) struct Words<'a>(pub &'a str);
 
 impl<'a> Words<'a> {
     /// The next word; empty if there is none.
-    fn next(&mut self) -> &'a str {
+    pub fn next(&mut self) -> &'a str {
         let line = self.0.trim_start();
         let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
         self.0 = rest;
         word
     }
 
-    fn rest(&mut self) -> &'a str {
+    /// Checks that no word is left.
+    pub fn end(&mut self) -> Result<(), CommandError> {
+        match self.next() {
+            "" => Ok(()),
+            extra => Err(CommandError::Argument { expected: "no more", found: extra.into() }),
+        }
+    }
+
+    pub fn rest(&mut self) -> &'a str {
         std::mem::take(&mut self.0)
     }
 
@@ -230,7 +235,7 @@ impl<'a> Words<'a> {
         value.ok_or_else(|| CommandError::Argument { expected, found: word.into() })
     }
 
-    fn parse<T: FromStr>(&mut self, expected: &'static str) -> Result<T, CommandError> {
+    pub fn parse<T: FromStr>(&mut self, expected: &'static str) -> Result<T, CommandError> {
         self.expect(expected, |word| word.parse().ok())
     }
 
@@ -242,7 +247,7 @@ impl<'a> Words<'a> {
         self.expect(expected, |word| Some(choices.iter().find(|(name, _)| *name == word)?.1))
     }
 
-    fn switch(&mut self) -> Result<bool, CommandError> {
+    pub fn switch(&mut self) -> Result<bool, CommandError> {
         self.choose("on or off", &[("on", true), ("off", false)])
     }
 

@@ -1,10 +1,15 @@
-//! A simulated rild, with a SIM in it and a network behind it.
+//! Simulated modems, each with a SIM in it and a network behind it.
 //!
-//! [`Modem`] serves a socket from a thread of its own. It sends what is addressed to its own
-//! number back in, reports on delivery, and offers each incoming message until it is taken.
-//! [`Command`]s make things happen or go wrong, and [`Seen`] tells what the client did.
+//! [`Modem`] plays rild on a socket, and `AtModem` plays an AT modem on a pty. Each runs on a
+//! thread of its own. The network sends what is addressed to the SIM's own number back in, reports
+//! on delivery, and offers each incoming message until it is taken. [`Command`]s make things happen
+//! or go wrong, and [`Seen`] tells what the client did.
+//!
+//! This folder may use `pdu` and `ril`. The daemon never uses it.
 
 mod air;
+#[cfg(not(target_os = "android"))]
+mod at;
 mod card;
 mod command;
 mod network;
@@ -15,6 +20,8 @@ mod server;
 use std::io;
 use std::path::PathBuf;
 
+#[cfg(not(target_os = "android"))]
+pub use at::{AtConfig, AtControl, AtModem, Quirk, AT_CONTROLS};
 pub use command::{Command, CommandError, Fault, FaultPlan, Reports, COMMANDS};
 pub use seen::{Ack, Outcome, Seen, Submission};
 pub use server::Modem;

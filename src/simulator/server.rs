@@ -20,7 +20,7 @@ use crate::ril::Deframer;
 /// A client with this much unread is not listened to until it catches up.
 const MAX_UNWRITTEN: usize = 1 << 20;
 
-type Observer = Box<dyn FnMut(&Seen) + Send>;
+pub(crate) type Observer = Box<dyn FnMut(&Seen) + Send>;
 
 /// A running simulator. Dropping it stops it and removes its socket.
 pub struct Modem {
@@ -140,6 +140,14 @@ impl Drop for Modem {
     }
 }
 
+/// The time until `deadline`, rounded up.
+pub(super) fn poll_timeout(deadline: Option<Instant>) -> PollTimeout {
+    deadline.map_or(PollTimeout::NONE, |deadline| {
+        let micros = deadline.saturating_duration_since(Instant::now()).as_micros();
+        micros.div_ceil(1000).try_into().unwrap_or(PollTimeout::MAX)
+    })
+}
+
 /// Binds `path`, in place of a socket that a killed modem has left there.
 fn listen(path: &Path) -> io::Result<UnixListener> {
     // A datagram socket tells a dead listener (refused) from a live one (wrong type) without
@@ -220,12 +228,8 @@ impl Server {
                 PollFd::new(peer.stream.as_fd(), flags)
             }
         };
-        let timeout = deadline.map_or(PollTimeout::NONE, |deadline| {
-            let micros = deadline.saturating_duration_since(Instant::now()).as_micros();
-            micros.div_ceil(1000).try_into().unwrap_or(PollTimeout::MAX)
-        });
         let mut fds = [socket, PollFd::new(self.ear.as_fd(), PollFlags::POLLIN)];
-        match poll(&mut fds, timeout) {
+        match poll(&mut fds, poll_timeout(deadline)) {
             Ok(_) | Err(Errno::EINTR) => {}
             Err(errno) => return Err(errno.into()),
         }
