@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
-use std::os::fd::AsFd;
+use std::os::fd::{AsFd, FromRawFd, IntoRawFd};
 use std::os::unix::fs::{symlink, OpenOptionsExt};
 use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
@@ -13,7 +13,7 @@ use std::time::Instant;
 use nix::errno::Errno;
 use nix::fcntl::OFlag;
 use nix::poll::{poll, PollFd, PollFlags};
-use nix::pty::{grantpt, posix_openpt, ptsname_r, unlockpt, PtyMaster};
+use nix::pty::{grantpt, posix_openpt, ptsname_r, unlockpt};
 use nix::sys::termios::{cfmakeraw, tcgetattr, tcsetattr, SetArg};
 
 use super::firmware::Firmware;
@@ -93,6 +93,11 @@ impl AtModem {
     /// How many messages its stores hold.
     pub fn stored(&self) -> usize {
         lock(&self.shared).firmware.storage.messages.len()
+    }
+
+    /// How many bytes of [`AtControl::Noise`] it has yet to write.
+    pub fn noise_left(&self) -> u32 {
+        lock(&self.shared).firmware.noise
     }
 
     /// Whether the client has taken all that the network and the stores held.
@@ -175,7 +180,7 @@ impl Device {
 }
 
 struct Pty {
-    master: PtyMaster,
+    master: File,
     /// Held open, or the master would report a hang-up whenever there is no client.
     _terminal: File,
 }
@@ -199,6 +204,8 @@ impl Pty {
             ErrorKind::AlreadyExists => io::Error::other("something else is there already"),
             _ => error,
         })?;
+        // SAFETY: `into_raw_fd` gives up the descriptor, so the file is its only owner.
+        let master = unsafe { File::from_raw_fd(master.into_raw_fd()) };
         Ok(Self { master, _terminal: terminal })
     }
 }
