@@ -19,7 +19,6 @@ use super::files::Files;
 use super::port::Port;
 use super::session::{Output, Session, SessionConfig};
 use super::status::{ModemStatus, Problem};
-use crate::ids::Slot;
 use crate::ril::{server, Response};
 use crate::time::{Clock, Time};
 
@@ -33,7 +32,6 @@ const FRESH_FOR: Duration = Duration::from_secs(1);
 
 /// What a bridge is started with.
 pub(crate) struct BridgeConfig {
-    pub slot: Slot,
     pub port: PathBuf,
     pub baud: u32,
     pub pin_file: Option<PathBuf>,
@@ -82,7 +80,8 @@ impl Bridge {
         let waker = EventFd::from_flags(EfdFlags::EFD_CLOEXEC | EfdFlags::EFD_NONBLOCK)?;
         let shared =
             Arc::new(Shared { mailbox: Mutex::default(), refreshed: Condvar::new(), waker });
-        let (files, clock) = (Files::new(config.state.clone(), config.slot), Clock::start());
+        let (files, clock) =
+            (Files::new(config.state.clone(), config.session.slot), Clock::start());
         let mut driver = Driver {
             session: Session::new(config.session.clone(), files.load_kept()),
             // This clock runs while the machine sleeps, so the modem is checked on resuming.
@@ -103,7 +102,10 @@ impl Bridge {
         driver.publish_status();
         let thread = thread::Builder::new().name("at".into()).spawn(move || {
             if let Err(error) = driver.run() {
-                log::error!("{}: the modem's thread has stopped: {error}", driver.config.slot);
+                log::error!(
+                    "{}: the modem's thread has stopped: {error}",
+                    driver.config.session.slot
+                );
             }
         })?;
         Ok(Self { shared, thread: Some(thread) })
@@ -242,14 +244,14 @@ impl Driver {
         let Some(daemon) = &self.daemon else { return };
         match server::read_request(daemon) {
             Ok(Ok((serial, request))) => self.session.request(self.clock.now(), serial, request),
-            Ok(Err(error)) => log::warn!("{}: a bad request: {error}", self.config.slot),
+            Ok(Err(error)) => log::warn!("{}: a bad request: {error}", self.config.session.slot),
             // The daemon closes its end only when it is stopping.
             Err(_) => self.daemon = None,
         }
     }
 
     fn carry_out_outputs(&mut self) {
-        let slot = self.config.slot;
+        let slot = self.config.session.slot;
         while let Some(output) = self.session.next_output() {
             let outcome = match output {
                 Output::Write(bytes) => {
@@ -312,7 +314,7 @@ impl Driver {
         }
         drop(mailbox);
         if let Some(problem) = problem {
-            log::warn!("{}: {}: {problem}", self.config.slot, self.config.port.display());
+            log::warn!("{}: {}: {problem}", self.config.session.slot, self.config.port.display());
         }
     }
 }

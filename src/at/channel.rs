@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::command::Command;
+use super::command::AtCommand;
 use super::line::LineReader;
 use super::response::{self, Answer, AnswerLine, AtError, Fields, Indication};
 use crate::pdu::hex;
@@ -41,7 +41,7 @@ pub(super) enum ChannelEvent {
 }
 
 #[derive(Default)]
-enum State {
+enum ChannelState {
     #[default]
     Idle,
     Running(Exchange),
@@ -50,7 +50,7 @@ enum State {
 
 /// A command, and as much of its answer as has come.
 struct Exchange {
-    command: Command,
+    command: AtCommand,
     answer: Answer,
     deadline: Time,
     /// Set until the modem has prompted for the PDU.
@@ -86,7 +86,7 @@ struct PushHeader {
 #[derive(Default)]
 pub(super) struct Channel {
     reader: LineReader,
-    state: State,
+    state: ChannelState,
     push: Option<PushHeader>,
     /// Whether the latest header that lacks its PDU is the answer's, and not `push`.
     answer_awaits_pdu: bool,
@@ -101,20 +101,20 @@ impl Channel {
     }
 
     /// Starts a command. The last one must have had its [`ChannelEvent::Answer`].
-    pub fn run(&mut self, now: Time, command: Command, deadline: Time) {
+    pub fn run(&mut self, now: Time, command: AtCommand, deadline: Time) {
         self.write([command.line().as_bytes(), b"\r"].concat());
         let prompt_deadline = command.pdu().map(|_| now + PROMPT_TIMEOUT);
         let answer = Answer::silence();
-        self.state = State::Running(Exchange { command, answer, deadline, prompt_deadline });
+        self.state = ChannelState::Running(Exchange { command, answer, deadline, prompt_deadline });
     }
 
     /// Abandons any command, and returns what had come of it.
     pub fn abandon(&mut self) -> Answer {
         self.answer_awaits_pdu = false;
         match std::mem::take(&mut self.state) {
-            State::Idle => Answer::silence(),
-            State::Running(Exchange { answer, .. })
-            | State::Resynchronising(Resync { answer, .. }) => answer,
+            ChannelState::Idle => Answer::silence(),
+            ChannelState::Running(Exchange { answer, .. })
+            | ChannelState::Resynchronising(Resync { answer, .. }) => answer,
         }
     }
 
@@ -127,16 +127,16 @@ impl Channel {
     /// Takes the place of [`Channel::resynchronise`] when that is already under way: returns what
     /// had come of the command in hand, and goes on probing.
     pub fn take_overdue_answer(&mut self) -> Option<Answer> {
-        let State::Resynchronising(resync) = &mut self.state else { return None };
+        let ChannelState::Resynchronising(resync) = &mut self.state else { return None };
         Some(std::mem::replace(&mut resync.answer, Answer::silence()))
     }
 
     /// Whether the command in hand is past its Ctrl-Z.
     pub fn has_written_pdu(&self) -> bool {
         match &self.state {
-            State::Idle => false,
-            State::Running(Exchange { answer, .. })
-            | State::Resynchronising(Resync { answer, .. }) => answer.pdu_written,
+            ChannelState::Idle => false,
+            ChannelState::Running(Exchange { answer, .. })
+            | ChannelState::Resynchronising(Resync { answer, .. }) => answer.pdu_written,
         }
     }
 
@@ -163,7 +163,7 @@ impl Channel {
         if !self.state_deadline().is_some_and(|due| due <= now) {
             return;
         }
-        let State::Resynchronising(resync) = &mut self.state else {
+        let ChannelState::Resynchronising(resync) = &mut self.state else {
             return self.resynchronise(now);
         };
         let failed_probes = resync.failed_probes;
@@ -186,16 +186,19 @@ impl Channel {
 
     fn state_deadline(&self) -> Option<Time> {
         match &self.state {
-            State::Idle => None,
-            State::Running(exchange) => Some(exchange.prompt_deadline.unwrap_or(exchange.deadline)),
-            State::Resynchronising(resync) => Some(resync.until),
+            ChannelState::Idle => None,
+            ChannelState::Running(exchange) => {
+                Some(exchange.prompt_deadline.unwrap_or(exchange.deadline))
+            }
+            ChannelState::Resynchronising(resync) => Some(resync.until),
         }
     }
 
     fn escape(&mut self, now: Time, failed_probes: u32, answer: Answer) {
-        self.write(vec![ESC]);
+        // The CR is for a modem that takes ESC as the start of a command line.
+        self.write(vec![ESC, b'\r']);
         self.late_ok = false;
-        self.state = State::Resynchronising(Resync {
+        self.state = ChannelState::Resynchronising(Resync {
             stage: ResyncStage::Escaped,
             until: now + ESCAPE_PAUSE,
             failed_probes,
@@ -205,7 +208,7 @@ impl Channel {
     }
 
     fn prompted(&mut self) {
-        let State::Running(exchange) = &mut self.state else { return };
+        let ChannelState::Running(exchange) = &mut self.state else { return };
         if let (Some(_), Some(pdu)) = (exchange.prompt_deadline.take(), exchange.command.pdu()) {
             exchange.answer.pdu_written = true;
             let bytes = [hex::encode(pdu).as_bytes(), &[CTRL_Z]].concat();
@@ -222,17 +225,17 @@ impl Channel {
         }
         let (name, fields) = response::split_name(line);
         match (name, &mut self.state) {
-            (_, State::Running(exchange)) if exchange.expects(name) => {
+            (_, ChannelState::Running(exchange)) if exchange.expects(name) => {
                 self.answer_awaits_pdu = exchange.add(fields) && matches!(name, "+CMGR" | "+CMGL");
             }
             ("+CMT" | "+CDS" | "+CBM", _) => self.start_push(now, name, fields),
-            ("+CMEE", State::Resynchronising(resync)) => {
+            ("+CMEE", ChannelState::Resynchronising(resync)) => {
                 resync.probe_answered = resync.stage != ResyncStage::Escaped;
             }
             ("+CMGS" | "+CMEE", _) => self.late_ok = true,
             (_, state) => match (response::indication(line), state) {
                 (Some(indication), _) => self.indicate(indication),
-                (None, State::Running(exchange)) if exchange.command.has_bare_answer() => {
+                (None, ChannelState::Running(exchange)) if exchange.command.has_bare_answer() => {
                     // What starts with a sign is some vendor's indication.
                     if line.starts_with(char::is_alphanumeric) && line != "RING" {
                         exchange.add(line);
@@ -248,12 +251,12 @@ impl Channel {
             return;
         }
         match &mut self.state {
-            State::Idle => {}
+            ChannelState::Idle => {}
             // A command that prompts cannot succeed before it has, so this is another's OK.
-            State::Running(exchange) if result.is_ok() && exchange.awaits_send_prompt() => {}
-            State::Running(_) => self.finish(result),
-            State::Resynchronising(resync) if resync.stage == ResyncStage::Escaped => {}
-            State::Resynchronising(resync) => {
+            ChannelState::Running(exchange) if result.is_ok() && exchange.awaits_send_prompt() => {}
+            ChannelState::Running(_) => self.finish(result),
+            ChannelState::Resynchronising(resync) if resync.stage == ResyncStage::Escaped => {}
+            ChannelState::Resynchronising(resync) => {
                 let is_certain = resync.probe_answered && resync.failed_probes == 0;
                 resync.stage = ResyncStage::AwaitingQuiet;
                 resync.until = now + if is_certain { SHORT_QUIET } else { LONG_QUIET };
@@ -268,7 +271,7 @@ impl Channel {
 
     /// Whether the line is the modem's echo of the command or of its PDU.
     fn take_echo(&mut self, line: &str) -> bool {
-        let State::Running(Exchange { command, answer, .. }) = &mut self.state else {
+        let ChannelState::Running(Exchange { command, answer, .. }) = &mut self.state else {
             return false;
         };
         let is_command = line.starts_with("AT") && line == command.line();
@@ -280,7 +283,7 @@ impl Channel {
     fn take_pdu(&mut self, now: Time, line: &str) -> bool {
         let awaited = self.answer_awaits_pdu || self.push.is_some();
         let Some(pdu) = awaited.then(|| response::hex_line(line)).flatten() else { return false };
-        let State::Running(exchange) = &mut self.state else {
+        let ChannelState::Running(exchange) = &mut self.state else {
             self.end_push(Some(pdu));
             return true;
         };
@@ -334,7 +337,7 @@ impl Exchange {
     }
 
     fn awaits_send_prompt(&self) -> bool {
-        self.prompt_deadline.is_some() && matches!(self.command, Command::Send(_))
+        self.prompt_deadline.is_some() && matches!(self.command, AtCommand::Send(_))
     }
 
     /// Adds a line to the answer, and says whether there was room for it.

@@ -138,7 +138,7 @@ impl PromptedPdu {
 
 /// A command. It has no `Debug`, since some hold a message or a PIN.
 #[derive(Clone)]
-pub(super) enum Command {
+pub(super) enum AtCommand {
     /// Text that is fixed in our source: what follows `AT`.
     Fixed(&'static str),
     EnterPin(Pin),
@@ -163,7 +163,7 @@ pub(super) enum Command {
     },
 }
 
-impl Command {
+impl AtCommand {
     /// The command line, without its CR.
     pub fn line(&self) -> String {
         match self {

@@ -44,7 +44,7 @@ impl Port {
         let port = SerialPort::from(OwnedFd::from(file));
         let mut settings = port.get_configuration()?;
         settings.set_raw();
-        // Many modems never raise the carrier line, and ModemManager leaves the receiver as it is.
+        // Many modems never raise the carrier line.
         settings.as_termios_mut().c_cflag |= libc::CLOCAL | libc::CREAD;
         settings.set_baud_rate(baud)?;
         port.set_configuration(&settings)?;
@@ -100,6 +100,11 @@ impl Drop for Port {
 /// Takes the port in both ways that other programs use and respect: `flock` and `TIOCEXCL`.
 fn claim(file: File, metadata: &Metadata) -> Result<Flock<File>, Problem> {
     let lock = Flock::lock(file, FlockArg::LockExclusiveNonblock).map_err(|_| Problem::PortBusy)?;
+    // A pty keeps the flag after its last user has gone, so there it means nothing, and ours
+    // would lock out the next daemon.
+    if PTY_MAJORS.contains(&nix::sys::stat::major(metadata.rdev())) {
+        return Ok(lock);
+    }
     // The kernel lets root open a port that another program has made exclusive.
     let mut is_exclusive = 0;
     // SAFETY: the descriptor is open, and the call writes one int to where we point.
@@ -107,11 +112,8 @@ fn claim(file: File, metadata: &Metadata) -> Result<Flock<File>, Problem> {
     if is_exclusive != 0 {
         return Err(Problem::PortBusy);
     }
-    // A pty keeps the flag after we are killed, which would lock out the next daemon.
-    if !PTY_MAJORS.contains(&nix::sys::stat::major(metadata.rdev())) {
-        // SAFETY: the descriptor is open, and the call takes no argument.
-        let _ = unsafe { ioctl::set_exclusive(lock.as_raw_fd()) };
-    }
+    // SAFETY: the descriptor is open, and the call takes no argument.
+    let _ = unsafe { ioctl::set_exclusive(lock.as_raw_fd()) };
     Ok(lock)
 }
 

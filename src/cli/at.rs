@@ -63,12 +63,12 @@ impl Args {
             config.rild.insert(place, PathBuf::new());
             let usual = SessionConfig::default();
             bridges.push(BridgeConfig {
-                slot: Slot(place.try_into().map_err(|_| usage("give at most 256 SIMs"))?),
                 port,
                 baud: bauds[nth].unwrap_or(DEFAULT_BAUD),
                 pin_file,
                 state: config.state.clone(),
                 session: SessionConfig {
+                    slot: Slot(place.try_into().map_err(|_| usage("give at most 256 SIMs"))?),
                     send_timeout: config.limits.send_timeout,
                     check_interval: self.modem_check.unwrap_or(usual.check_interval),
                     switch_radio_on,
@@ -116,7 +116,7 @@ impl Plan {
     /// disturbs no modem.
     pub(super) fn start(self, handle: &Handle) -> Result<Arc<Modems>> {
         let start = |config: BridgeConfig| {
-            let (slot, port, handle) = (config.slot, config.port.clone(), handle.clone());
+            let (slot, port, handle) = (config.session.slot, config.port.clone(), handle.clone());
             let bridge = Bridge::start(config, move |socket| handle.attach_radio(slot, socket));
             Ok((slot, port, bridge.with_context(|| format!("cannot serve the modem of {slot}"))?))
         };

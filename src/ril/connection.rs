@@ -79,7 +79,14 @@ impl Connection {
             return Err(SendError::NotConnected);
         }
         self.client.send(serial, request)?;
-        // If rild had stopped listening before the first byte, it has certainly not seen this.
+        self.flush();
+        Ok(())
+    }
+
+    /// As [`send`](Self::send), but a request that rild had stopped listening for before its first
+    /// byte is an error too. The caller then knows that rild has not seen it.
+    pub fn send_or_withdraw(&mut self, serial: Serial, request: &Request) -> Result<(), SendError> {
+        self.send(serial, request)?;
         if !self.flush() && self.client.is_unwritten(serial) {
             self.client.forget(serial);
             return Err(SendError::NotConnected);

@@ -1,9 +1,6 @@
 //! Framing: a big-endian length, then that many bytes.
 
-use super::WireError;
-
-/// The longest frame body that rild reads or writes.
-pub const MAX_BODY: usize = 8192;
+use super::{WireError, MAX_BODY};
 
 pub(super) const PREFIX_LEN: usize = 4;
 

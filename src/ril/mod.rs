@@ -27,7 +27,7 @@ pub use client::{Client, Event, SendError};
 pub use connection::Connection;
 pub(crate) use ef_sms::{describe_ef_sms, ef_sms_size};
 pub use error::{RadioError, WireError};
-pub use frame::{Deframer, MAX_BODY};
+pub use frame::Deframer;
 pub use reply::{Reply, SimIoResult, SmsResult};
 pub use request::{
     BadRequest, BroadcastRange, GsmMessage, ImsMessage, Request, RequestKind, Serial, SimIo,
@@ -36,3 +36,6 @@ pub use request::{
 pub use response::Response;
 pub use state::{Family, ImsRegistration, RadioState, RadioTechnology, Registration};
 pub use unsolicited::Unsolicited;
+
+/// The longest frame body that rild reads or writes.
+pub const MAX_BODY: usize = 8192;

@@ -1,7 +1,7 @@
 //! The primitives of a frame's body: Android's `Parcel`, little-endian.
 
-use super::frame::{MAX_BODY, PREFIX_LEN};
-use super::WireError;
+use super::frame::PREFIX_LEN;
+use super::{WireError, MAX_BODY};
 
 const NULL: i32 = -1;
 const SLOT: usize = 4;

@@ -27,7 +27,7 @@ impl Card {
         Self {
             records: vec![free_record(); records.into()],
             is_usim,
-            smsc: super::air::SMSC.into(),
+            smsc: super::service_centre::SMSC.into(),
             envelope_answer: answer(NORMAL, Vec::new()),
         }
     }

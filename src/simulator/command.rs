@@ -3,6 +3,7 @@
 use std::str::FromStr;
 use std::time::Duration;
 
+use super::service_centre::{raw_3gpp, raw_3gpp2, Reports};
 use crate::pdu::{hex, EncodeError};
 use crate::ril::{Family, RadioError, RadioState, SimIoResult, Unsolicited};
 
@@ -60,20 +61,6 @@ impl FaultPlan {
         }
         Some(self.fault)
     }
-}
-
-/// What the network tells a sender who asks for a status report.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Reports {
-    /// Delivered
-    #[default]
-    Delivered,
-    /// Still trying, and then delivered
-    Pending,
-    /// Failed for good
-    Failed,
-    /// Nothing
-    None,
 }
 
 /// Something that happens to the modem.
@@ -161,8 +148,8 @@ impl FromStr for Command {
             "deliver" => Self::Deliver { from: words.sender()?, text: words.rest().into() },
             "store" => Self::Store { from: words.sender()?, text: words.rest().into() },
             "mms" => Self::Mms { from: words.sender()?, location: words.parse("a URL")? },
-            "pdu" => Self::Inject(super::air::raw_3gpp(hex::decode(words.rest())?)),
-            "cdma-pdu" => Self::Inject(super::air::raw_3gpp2(&hex::decode(words.rest())?)?),
+            "pdu" => Self::Inject(raw_3gpp(hex::decode(words.rest())?)),
+            "cdma-pdu" => Self::Inject(raw_3gpp2(&hex::decode(words.rest())?)?),
             "fail" => {
                 let error = RadioError(words.parse("a RIL error number")?);
                 words.plan(Fault::Fail(error))?

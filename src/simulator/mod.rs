@@ -7,24 +7,25 @@
 //!
 //! This folder may use `pdu` and `ril`. The daemon never uses it.
 
-mod air;
 #[cfg(not(target_os = "android"))]
 mod at;
 mod card;
 mod command;
-mod network;
-mod radio;
+mod delivery_queue;
+mod rild;
 mod seen;
 mod server;
+mod service_centre;
 
 use std::io;
 use std::path::PathBuf;
 
 #[cfg(not(target_os = "android"))]
 pub use at::{AtConfig, AtControl, AtModem, Quirk, AT_CONTROLS};
-pub use command::{Command, CommandError, Fault, FaultPlan, Reports, COMMANDS};
+pub use command::{Command, CommandError, Fault, FaultPlan, COMMANDS};
 pub use seen::{Ack, Outcome, Seen, Submission};
 pub use server::Modem;
+pub use service_centre::Reports;
 
 /// The simulated SIM's own number, which is also that of Cuttlefish's.
 pub const OWN_NUMBER: &str = "+15551234567";

@@ -13,7 +13,7 @@ use nix::errno::Errno;
 use nix::poll::{poll, PollFd, PollFlags, PollTimeout};
 use nix::sys::socket::{self, MsgFlags};
 
-use super::radio::{Effect, Radio};
+use super::rild::{Effect, Rild};
 use super::{Command, CommandError, Config, Seen, StartError, Vendor};
 use crate::ril::Deframer;
 
@@ -37,7 +37,7 @@ struct Shared {
 }
 
 struct State {
-    radio: Radio,
+    rild: Rild,
     log: Vec<Seen>,
 }
 
@@ -77,9 +77,9 @@ impl Modem {
         config: Config,
         observer: Option<Observer>,
     ) -> Result<Self, StartError> {
-        let mut radio = Radio::new(&config, vendor);
-        config.setup.into_iter().try_for_each(|command| radio.command(command))?;
-        let state = Mutex::new(State { radio, log: Vec::new() });
+        let mut rild = Rild::new(&config, vendor);
+        config.setup.into_iter().try_for_each(|command| rild.command(command))?;
+        let state = Mutex::new(State { rild, log: Vec::new() });
         let shared = Arc::new(Shared { state, changed: Condvar::new() });
         let spawn = || {
             let (bell, ear) = UnixStream::pair()?;
@@ -99,7 +99,7 @@ impl Modem {
 
     /// Carries a command out. Every request that is read after this returns meets its effect.
     pub fn apply(&self, command: Command) -> Result<(), CommandError> {
-        self.shared.lock().radio.command(command)?;
+        self.shared.lock().rild.command(command)?;
         // If the bell is full, it has been rung already.
         let _ = (&self.bell).write(&[0]);
         Ok(())
@@ -120,9 +120,7 @@ impl Modem {
     /// `false` if `timeout` comes first.
     #[must_use]
     pub fn wait_until_drained(&self, timeout: Duration) -> bool {
-        self.wait(timeout, |state| {
-            state.radio.network.len() == 0 && state.radio.deadline().is_none()
-        })
+        self.wait(timeout, |state| state.rild.network.len() == 0 && state.rild.deadline().is_none())
     }
 
     fn wait(&self, timeout: Duration, mut done: impl FnMut(&State) -> bool) -> bool {
@@ -170,8 +168,8 @@ struct Peer {
 }
 
 impl Peer {
-    /// Feeds the radio what has come; an error ends the session.
-    fn read(&mut self, radio: &mut Radio, now: Instant) -> io::Result<()> {
+    /// Feeds rild what has come; an error ends the session.
+    fn read(&mut self, rild: &mut Rild, now: Instant) -> io::Result<()> {
         let mut buffer = [0; 4096];
         match self.stream.read(&mut buffer) {
             Ok(0) => return Err(ErrorKind::UnexpectedEof.into()),
@@ -180,7 +178,7 @@ impl Peer {
             Err(error) => return Err(error),
         }
         while let Some(body) = self.input.next_frame().map_err(io::Error::other)? {
-            radio.frame(body, now);
+            rild.frame(body, now);
         }
         Ok(())
     }
@@ -246,8 +244,8 @@ impl Server {
         match &mut self.peer {
             _ if !readable => {}
             Some(peer) => {
-                if peer.read(&mut state.radio, now).is_err() {
-                    state.radio.disconnect();
+                if peer.read(&mut state.rild, now).is_err() {
+                    state.rild.disconnect();
                 }
             }
             None => {
@@ -255,12 +253,12 @@ impl Server {
                 if let Some(stream) = accepted.ok().filter(|s| s.set_nonblocking(true).is_ok()) {
                     self.peer =
                         Some(Peer { stream, input: Deframer::default(), output: Vec::new() });
-                    state.radio.connect();
+                    state.rild.connect();
                 }
             }
         }
-        state.radio.advance(now);
-        for effect in std::mem::take(&mut state.radio.effects) {
+        state.rild.advance(now);
+        for effect in std::mem::take(&mut state.rild.effects) {
             match (effect, &mut self.observer) {
                 (Effect::Note(seen), Some(observer)) => observer(&seen),
                 (Effect::Note(seen), None) => state.log.push(seen),
@@ -272,6 +270,6 @@ impl Server {
         }
         self.peer.iter_mut().for_each(Peer::flush);
         shared.changed.notify_all();
-        state.radio.deadline()
+        state.rild.deadline()
     }
 }

@@ -105,6 +105,16 @@ fn trap_03_a_refused_cnma_restores_the_routing_and_in_the_end_is_given_up() {
 }
 
 #[test]
+fn trap_03_routing_is_restored_when_an_earlier_daemons_cnma_never_came() {
+    let mut modem = Script::ready(&[("AT+CGMI", "|Quectel||OK|")]);
+    modem.wait(14);
+    modem.take_written();
+    modem.times(1, "AT+CNMI?", "|+CNMI: 2,0,0,0,0||OK|");
+    modem.wait(6);
+    assert_eq!(modem.wrote("AT+CNMI=").last(), Some(&"AT+CNMI=2,1,0,1,0"));
+}
+
+#[test]
 fn trap_03_no_acknowledgement_can_be_taken_for_a_later_push() {
     let mut modem = Script::ready(&[]);
     modem.says(&format!("{}|+CDS: 25|{REPORT}|", push(DELIVER)));
@@ -424,6 +434,17 @@ fn trap_17_the_radio_is_switched_on_unless_the_user_forbids_it() {
 }
 
 #[test]
+fn trap_17_a_radio_that_we_switched_on_gets_time_to_register() {
+    let mut modem = Script::new(SessionConfig::default(), &[]);
+    modem.times(1, "AT+CFUN?", "|+CFUN: 4||OK|");
+    modem.times(3, "AT+CREG?", "|+CREG: 1,2||OK|");
+    let mut modem = modem.open();
+    assert!(!modem.connected);
+    modem.wait(6);
+    assert!(modem.connected && modem.in_service());
+}
+
+#[test]
 fn trap_17_sms_commands_may_fail_for_a_while_after_the_sim_is_ready() {
     for (command, error) in [("AT+CMGF=", ERROR), ("AT+CPMS", "|+CMS ERROR: 314|")] {
         let mut modem = Script::new(SessionConfig::default(), &[]);
@@ -568,6 +589,8 @@ fn nothing_that_is_typed_becomes_a_command() {
     assert_eq!(modem.take_written(), ["AT+CSCA=\"+1555\",145"]);
     assert_eq!(Pin::parse("1234\";+CFUN=0"), None);
     modem.says("|+CMTI: \"SM\\\";+CFUN=0\",1|");
+    modem.wait(2);
+    assert!(!modem.wrote("AT+CMGL").is_empty(), "it leads to a sweep instead");
     assert!(modem.written.iter().all(|line| !line.contains("CFUN")));
 }
 
@@ -577,4 +600,11 @@ fn a_line_that_never_ends_is_dropped() {
     modem.says(&format!("|+CMT: ,24|{}", "00".repeat(100_000)));
     modem.says(&push(DELIVER));
     assert_eq!(modem.take_offered(), [DELIVER]);
+}
+
+#[test]
+fn a_modem_that_indicates_whenever_it_is_asked_is_not_asked_for_ever() {
+    let chatty = ("AT+CREG?", "|+CREG: 1||+CREG: 1,1||+CEREG: 1||OK|");
+    let mut modem = Script::start(&[chatty]);
+    assert_eq!((modem.in_service(), modem.wrote("AT+CREG?").len()), (true, 3));
 }

@@ -1,6 +1,6 @@
 //! `smsctl sim`.
 
-use ismsd::modem::Seen;
+use ismsd::simulator::Seen;
 use ismsd::pdu::cdma::Layout;
 use ismsd::pdu::{self, hex, Content, Format, Number, Options, Submit};
 use ismsd::ril::Request;
@@ -22,7 +22,7 @@ fn messages_are_written_listed_and_deleted() {
     assert_eq!(list("1"), [json!({"index": 2, "status": "unread", "pdu": pdu})]);
     assert_eq!(list("2").len(), 0);
 
-    let capacity = ismsd::modem::Config::default().sim_records;
+    let capacity = ismsd::simulator::Config::default().sim_records;
     assert_eq!(phone.run(&["sim", "capacity"]).ok().out, format!("{capacity}\n"));
     phone.run(&["sim", "delete", "255"]).ended(1, &format!("has records 1 to {capacity}"));
     phone.run(&["sim", "write", "07 91"]).ended(2, "no TPDU");

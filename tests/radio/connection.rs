@@ -166,6 +166,17 @@ fn a_reply_written_just_before_a_hang_up_is_not_lost() {
 }
 
 #[test]
+fn a_request_that_rild_no_longer_listens_for_is_withdrawn() {
+    let mut link = Link::greeted(12);
+    assert_eq!(link.client.send_or_withdraw(Serial(1), &send_sms(&[1])), Ok(()));
+    link.rild.shutdown(std::net::Shutdown::Read).unwrap();
+    let second = link.client.send_or_withdraw(Serial(2), &send_sms(&[1]));
+    assert_eq!(second, Err(SendError::NotConnected));
+    let events = link.say(&["send_sms.ok.response"]);
+    assert!(matches!(events[..], [Event::Reply { serial: Serial(1), .. }]));
+}
+
+#[test]
 fn an_old_rild_is_not_asked_what_it_would_misread() {
     let mut link = Link::greeted(8);
     link.client.send(Serial(1), &Request::ImsRegistrationState).unwrap();

@@ -4,5 +4,8 @@ mod connection;
 mod frames;
 mod modem;
 mod modem_command;
+#[path = "../support/mod.rs"]
+mod programs;
+mod reference_ril;
 mod support;
 mod wap;

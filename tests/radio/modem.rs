@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 use std::os::unix::net::UnixListener;
 use std::time::Instant;
 
-use ismsd::modem::{Config, Modem, Seen, OWN_NUMBER};
 use ismsd::pdu::cdma::{self, Received};
 use ismsd::pdu::wap::{MmsNotification, Push};
 use ismsd::pdu::{compose, join, Body, Content, Delivery, Format, Number, Options, Submit};
@@ -12,6 +11,7 @@ use ismsd::ril::{
     Connection, Event, Family, GsmMessage, ImsMessage, RadioError, RadioState, Reply, Request,
     Serial, SimIo, SimIoResult, SimStatus, SmsResult, Unsolicited,
 };
+use ismsd::simulator::{Config, Modem, Seen, OWN_NUMBER};
 use tempfile::TempDir;
 
 use crate::support::{bytes, next_event, send_sms, PATIENCE};
@@ -335,7 +335,7 @@ fn a_bad_command_says_what_is_wrong() {
         ("ok then", r#"expected no more, found "then""#),
         ("envelope 90", r#"expected hex that ends in two status words, found "90""#),
     ] {
-        assert_eq!(line.parse::<ismsd::modem::Command>().unwrap_err().to_string(), message);
+        assert_eq!(line.parse::<ismsd::simulator::Command>().unwrap_err().to_string(), message);
     }
 }
 

@@ -17,21 +17,27 @@ use std::time::Duration;
 
 pub use self::sim::KeptMessage;
 
-use self::check::Network;
-use self::receive::Inbound;
-use self::routing::Routes;
-use self::setup::Card;
+use self::check::ServiceState;
+use self::receive::Reception;
+use self::routing::RoutingState;
+use self::setup::SetupState;
 use super::channel::{Channel, ChannelEvent};
-use super::command::{Command, Routing};
+use super::command::{AtCommand, Routing};
 use super::response::{Answer, Indication};
 use super::status::{ModemStatus, Problem, SimState};
+use crate::ids::Slot;
 use crate::ril::{ImsRegistration, RadioError, Reply, Request, Response, Serial, Unsolicited};
 use crate::time::Time;
+
+/// How soon an indication leads to a check. Not at once, as the check may bring it again.
+const CHECK_DELAY: Duration = Duration::from_secs(1);
 
 /// What is fixed for a session's life. Start from [`Default`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct SessionConfig {
+    /// Which SIM this is, for the log.
+    pub slot: Slot,
     /// The dispatcher's limit for the answer to a send.
     pub send_timeout: Duration,
     /// How often an idle modem is checked for lost settings and unannounced messages.
@@ -45,6 +51,7 @@ pub struct SessionConfig {
 impl Default for SessionConfig {
     fn default() -> Self {
         Self {
+            slot: Slot(0),
             send_timeout: Duration::from_secs(60),
             check_interval: Duration::from_secs(30),
             switch_radio_on: true,
@@ -76,7 +83,7 @@ pub enum Output {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
+enum SessionState {
     /// There is no port.
     Closed,
     /// The set-up job is running.
@@ -91,7 +98,7 @@ enum State {
 type Then = Box<dyn FnOnce(&mut Session, Answer) + Send>;
 
 /// A request of the daemon's that needs the modem.
-struct Pending {
+struct PendingRequest {
     serial: Serial,
     request: Request,
     arrived: Time,
@@ -101,20 +108,20 @@ struct Pending {
 pub struct Session {
     config: SessionConfig,
     now: Time,
-    state: State,
+    state: SessionState,
     channel: Channel,
     then: Option<Then>,
     /// Whether the modem has obeyed `ATE0`. If it then echoes, it has been reset.
     echo_is_off: bool,
     /// The request that the job in hand is serving.
-    serving: Option<Pending>,
-    requests: VecDeque<Pending>,
+    serving: Option<PendingRequest>,
+    requests: VecDeque<PendingRequest>,
     /// Whether the modem takes `+CMMS`, as far as we know.
     keeps_link: bool,
-    card: Card,
-    routes: Routes,
-    network: Network,
-    inbound: Inbound,
+    setup: SetupState,
+    routes: RoutingState,
+    network: ServiceState,
+    reception: Reception,
     kept: Vec<KeptMessage>,
     /// Its `problem` is only what stops the set-up. [`Session::status`] adds the others.
     status: ModemStatus,
@@ -127,17 +134,17 @@ impl Session {
         Self {
             config,
             now: Time(0),
-            state: State::Closed,
+            state: SessionState::Closed,
             channel: Channel::default(),
             then: None,
             echo_is_off: false,
             serving: None,
             requests: VecDeque::new(),
             keeps_link: true,
-            card: Card::default(),
-            routes: Routes::default(),
-            network: Network::default(),
-            inbound: Inbound::default(),
+            setup: SetupState::default(),
+            routes: RoutingState::default(),
+            network: ServiceState::default(),
+            reception: Reception::default(),
             kept,
             status: ModemStatus::default(),
             outputs: VecDeque::new(),
@@ -156,7 +163,7 @@ impl Session {
     pub fn port_closed(&mut self, problem: Problem) {
         let answer = std::mem::take(&mut self.channel).abandon();
         self.stop_serving(&answer, "its port has gone");
-        self.state = State::Closed;
+        self.state = SessionState::Closed;
         self.status = ModemStatus { problem: Some(problem), ..ModemStatus::default() };
     }
 
@@ -188,7 +195,7 @@ impl Session {
     pub fn request(&mut self, now: Time, serial: Serial, request: Request) {
         self.now = now;
         let answer = match request {
-            _ if self.state != State::Ready => Err(Self::turn_away(&request)),
+            _ if self.state != SessionState::Ready => Err(Self::turn_away(&request)),
             Request::VoiceRegistrationState => {
                 Ok(Some(Reply::Registration(self.network.registration())))
             }
@@ -208,7 +215,7 @@ impl Session {
             | Request::DeleteSmsOnSim(_)
             | Request::GetSmscAddress
             | Request::SetSmscAddress(_) => {
-                self.requests.push_back(Pending { serial, request, arrived: now });
+                self.requests.push_back(PendingRequest { serial, request, arrived: now });
                 return self.settle();
             }
             _ => Err(RadioError::REQUEST_NOT_SUPPORTED),
@@ -229,8 +236,8 @@ impl Session {
     /// When [`Session::advance`] next has work.
     pub fn deadline(&self) -> Option<Time> {
         let job = match self.state {
-            State::Waiting(until) => Some(until),
-            State::Ready if self.then.is_none() => self.network.check_at,
+            SessionState::Waiting(until) => Some(until),
+            SessionState::Ready if self.then.is_none() => self.network.check_at,
             _ => None,
         };
         [job, self.channel.deadline(), self.send_deadline()].into_iter().flatten().min()
@@ -251,14 +258,14 @@ impl Session {
 
     /// The modem's state as last heard.
     pub fn status(&self) -> ModemStatus {
-        let is_ready = self.state == State::Ready;
+        let is_ready = self.state == SessionState::Ready;
         let warnings = [
-            (self.card.radio_is_off, self.radio_problem()),
+            (self.setup.radio_is_off, self.radio_problem()),
             (self.network.is_denied, Problem::RegistrationDenied),
-            (self.card.lacks_smsc, Problem::NoSmsc),
-            (self.inbound.storage_is_full, Problem::StorageFull),
+            (self.setup.lacks_smsc, Problem::NoSmsc),
+            (self.reception.storage_is_full, Problem::StorageFull),
             (self.config.routing.is_some() && self.routes.is_refused(), Problem::RoutingRefused),
-            (self.card.has_changed, Problem::SimChanged),
+            (self.setup.has_changed, Problem::SimChanged),
         ];
         let warning = warnings.into_iter().find(|(holds, _)| is_ready && *holds);
         let problem = self.status.problem.clone().or(warning.map(|(_, problem)| problem));
@@ -266,7 +273,7 @@ impl Session {
     }
 
     /// Runs a command, and gives its answer to `then`.
-    fn ask(&mut self, command: Command, then: impl FnOnce(&mut Self, Answer) + Send + 'static) {
+    fn ask(&mut self, command: AtCommand, then: impl FnOnce(&mut Self, Answer) + Send + 'static) {
         let deadline = self.now + command.timeout();
         self.ask_until(deadline, command, then);
     }
@@ -274,7 +281,7 @@ impl Session {
     fn ask_until(
         &mut self,
         deadline: Time,
-        command: Command,
+        command: AtCommand,
         then: impl FnOnce(&mut Self, Answer) + Send + 'static,
     ) {
         let name = command.name();
@@ -282,7 +289,7 @@ impl Session {
         self.then = Some(Box::new(move |session, answer| {
             if let Err(error) = answer.result {
                 // Only the name: the rest may be a PIN or a number.
-                log::debug!("AT{name}: {error}");
+                log::debug!("{}: AT{name}: {error}", session.config.slot);
             }
             then(session, answer);
         }));
@@ -292,7 +299,7 @@ impl Session {
     fn try_each(&mut self, commands: &'static [&'static str], then: fn(&mut Self)) {
         match commands.split_first() {
             Some((first, rest)) => {
-                self.ask(Command::Fixed(first), move |s, _| s.try_each(rest, then))
+                self.ask(AtCommand::Fixed(first), move |s, _| s.try_each(rest, then))
             }
             None => then(self),
         }
@@ -304,7 +311,7 @@ impl Session {
             while let Some(event) = self.channel.next_event() {
                 self.channel_event(event);
             }
-            if self.state == State::Ready {
+            if self.state == SessionState::Ready {
                 self.offer_pushed();
             }
             if self.then.is_some() || !self.start_next_job() {
@@ -316,11 +323,11 @@ impl Session {
     /// Starts the most urgent job, and says whether there was one.
     fn start_next_job(&mut self) -> bool {
         match self.state {
-            State::Waiting(until) if until <= self.now => {
+            SessionState::Waiting(until) if until <= self.now => {
                 self.set_up();
                 true
             }
-            State::Ready => {
+            SessionState::Ready => {
                 self.start_acknowledging()
                     || self.start_deleting()
                     || self.start_rerouting()
@@ -372,10 +379,12 @@ impl Session {
             (Indication::Stored { storage, index, is_status_report }, _) => {
                 self.announced(storage, index, is_status_report);
             }
+            (Indication::Check | Indication::Registration, SessionState::Waiting(until)) => {
+                self.state = SessionState::Waiting(until.min(self.now + CHECK_DELAY));
+            }
             (Indication::Registration, _) => self.network.has_changed = true,
             (Indication::Reset, _) => self.restart("it has been reset, or has lost its SIM"),
-            (Indication::Check, State::Waiting(_)) => self.state = State::Waiting(self.now),
-            (Indication::Check, _) => self.check_within(Duration::ZERO),
+            (Indication::Check, _) => self.check_within(CHECK_DELAY),
         }
     }
 
@@ -387,7 +396,7 @@ impl Session {
             answer
         });
         self.stop_serving(&answer, because);
-        self.state = State::SettingUp;
+        self.state = SessionState::SettingUp;
         self.then = Some(Box::new(|session, _| session.set_up()));
     }
 
@@ -400,16 +409,16 @@ impl Session {
         for pending in self.serving.take().into_iter().chain(std::mem::take(&mut self.requests)) {
             self.respond(pending.serial, Err(Self::turn_away(&pending.request)));
         }
-        if self.state == State::Ready {
-            log::warn!("setting a modem up again: {because}");
+        if self.state == SessionState::Ready {
+            log::warn!("{}: setting the modem up again: {because}", self.config.slot);
             self.outputs.push_back(Output::HangUp);
         }
         (self.then, self.echo_is_off) = (None, false);
         self.status.sim_state = SimState::Unknown;
-        self.card.failed_setups = 0;
+        self.setup.failed_setups = 0;
         self.routes.forget_settings();
-        self.network = Network::default();
-        self.inbound.forget_stored();
+        self.network = ServiceState::default();
+        self.reception.forget_stored();
     }
 
     /// Answers the request that the job in hand is serving.

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::{Output, Session};
-use crate::at::command::{AckSpelling, Command, Storage};
+use crate::at::command::{AckSpelling, AtCommand, Storage};
 use crate::at::response::{Answer, AnswerLine, AtError, Fields};
 use crate::ril::{RadioError, Reply, Unsolicited};
 use crate::time::Time;
@@ -54,13 +54,14 @@ struct PushedPdu {
 
 /// The PDU that the daemon has been offered.
 enum Offer {
-    /// The first of `Inbound::pushed`.
+    /// The first of `Reception::pushed`.
     Pushed,
     Stored(Location, Vec<u8>),
 }
 
+/// The PDUs on their way from the modem to the daemon.
 #[derive(Default)]
-pub(super) struct Inbound {
+pub(super) struct Reception {
     pub storage_is_full: bool,
     pushed: VecDeque<PushedPdu>,
     /// How many PDUs the modem has pushed.
@@ -85,7 +86,7 @@ pub(super) struct Inbound {
     has_separate_stores: bool,
 }
 
-impl Inbound {
+impl Reception {
     /// Forgets all that is in the modem's stores. Pushed PDUs are kept, as we may have the only copy.
     pub fn forget_stored(&mut self) {
         let Self { pushed, refused, spelling, .. } = std::mem::take(self);
@@ -104,17 +105,16 @@ impl Inbound {
 impl Session {
     /// Takes `+CMT` or `+CDS`.
     pub(super) fn pushed(&mut self, pdu: Option<Vec<u8>>) {
-        let inbound = &mut self.inbound;
+        let reception = &mut self.reception;
         // An acknowledgement names no message, so one for an earlier push would answer this one.
-        inbound.pushed.iter_mut().for_each(|earlier| earlier.awaits_ack = false);
-        (inbound.ack, inbound.pushes) = (None, inbound.pushes.wrapping_add(1));
-        match pdu.filter(|_| inbound.pushed.len() + inbound.refused.len() < MAX_WAITING) {
-            Some(pdu) => inbound.pushed.push_back(PushedPdu { pdu, awaits_ack: true }),
+        reception.pushed.iter_mut().for_each(|earlier| earlier.awaits_ack = false);
+        (reception.ack, reception.pushes) = (None, reception.pushes.wrapping_add(1));
+        match pdu.filter(|_| reception.pushed.len() + reception.refused.len() < MAX_WAITING) {
+            Some(pdu) => reception.pushed.push_back(PushedPdu { pdu, awaits_ack: true }),
             None => {
-                log::warn!(
-                    "refused a message from a modem: it is garbled, or too many are waiting"
-                );
-                inbound.ack = Some(false);
+                let slot = self.config.slot;
+                log::warn!("{slot}: refused a message that is garbled, or one too many");
+                reception.ack = Some(false);
             }
         }
     }
@@ -125,34 +125,34 @@ impl Session {
             true => Evidence::AnnouncedStatusReport,
             false => Evidence::AnnouncedMessage,
         };
-        self.inbound.expect(Location { storage: Some(storage), index }, evidence);
+        self.reception.expect(Location { storage: Some(storage), index }, evidence);
     }
 
     /// Looks through every store for what was not announced, or was announced while we were away.
     pub(super) fn sweep(&mut self) {
-        let inbound = &mut self.inbound;
+        let reception = &mut self.reception;
         let [sim, modem, any, reports] =
             [Storage::SIM, Storage::MODEM, Storage::ANY, Storage::STATUS_REPORTS].map(Some);
-        inbound.unswept = [sim, modem, any, None, reports].into();
-        inbound.awaits_room = false;
-        let refused = inbound.refused.drain(..);
-        inbound.pushed.extend(refused.map(|pdu| PushedPdu { pdu, awaits_ack: false }));
+        reception.unswept = [sim, modem, any, None, reports].into();
+        reception.awaits_room = false;
+        let refused = reception.refused.drain(..);
+        reception.pushed.extend(refused.map(|pdu| PushedPdu { pdu, awaits_ack: false }));
     }
 
     pub(super) fn memory_status(&mut self, has_room: bool) {
-        if has_room && self.inbound.awaits_room {
+        if has_room && self.reception.awaits_room {
             self.sweep();
         }
     }
 
     pub(super) fn offer_pushed(&mut self) {
-        if let (None, Some(first)) = (&self.inbound.offer, self.inbound.pushed.front()) {
+        if let (None, Some(first)) = (&self.reception.offer, self.reception.pushed.front()) {
             self.offer(Offer::Pushed, first.pdu.clone());
         }
     }
 
     fn offer(&mut self, offer: Offer, pdu: Vec<u8>) {
-        self.inbound.offer = Some(offer);
+        self.reception.offer = Some(offer);
         self.tell_daemon(match message_type(&pdu) {
             Some(STATUS_REPORT) => Unsolicited::NewSmsStatusReport(Some(pdu)),
             _ => Unsolicited::NewSms(Some(pdu)),
@@ -165,7 +165,7 @@ impl Session {
         success: bool,
         cause: u8,
     ) -> Result<Option<Reply>, RadioError> {
-        let pdu = match (&self.inbound.offer, self.inbound.pushed.front()) {
+        let pdu = match (&self.reception.offer, self.reception.pushed.front()) {
             (Some(Offer::Stored(_, pdu)), _)
             | (Some(Offer::Pushed), Some(PushedPdu { pdu, .. })) => pdu,
             _ => return Err(RadioError::NO_SMS_TO_ACK),
@@ -187,21 +187,21 @@ impl Session {
     }
 
     fn end_offer(&mut self, is_on_disk: bool) {
-        let inbound = &mut self.inbound;
-        inbound.awaits_room |= !is_on_disk;
-        match inbound.offer.take() {
+        let reception = &mut self.reception;
+        reception.awaits_room |= !is_on_disk;
+        match reception.offer.take() {
             Some(Offer::Stored(location, pdu)) if is_on_disk => {
-                inbound.taken = Some((location, pdu))
+                reception.taken = Some((location, pdu))
             }
             Some(Offer::Pushed) => {
-                let Some(PushedPdu { pdu, awaits_ack }) = inbound.pushed.pop_front() else {
+                let Some(PushedPdu { pdu, awaits_ack }) = reception.pushed.pop_front() else {
                     return;
                 };
                 if awaits_ack {
-                    inbound.ack = Some(is_on_disk);
+                    reception.ack = Some(is_on_disk);
                 }
-                if !is_on_disk && !inbound.refused.contains(&pdu) {
-                    inbound.refused.push(pdu);
+                if !is_on_disk && !reception.refused.contains(&pdu) {
+                    reception.refused.push(pdu);
                 }
             }
             _ => {}
@@ -209,7 +209,7 @@ impl Session {
     }
 
     pub(super) fn start_acknowledging(&mut self) -> bool {
-        let Some(success) = self.inbound.ack.take().filter(|_| self.routes.needs_acks) else {
+        let Some(success) = self.reception.ack.take().filter(|_| self.routes.needs_acks) else {
             return false;
         };
         self.acknowledge(success, 0);
@@ -217,14 +217,14 @@ impl Session {
     }
 
     fn acknowledge(&mut self, success: bool, failures: usize) {
-        let place = (self.inbound.spelling + failures) % ACK_SPELLINGS.len();
-        let command = Command::Acknowledge { success, spelling: ACK_SPELLINGS[place] };
-        let pushes = self.inbound.pushes;
+        let place = (self.reception.spelling + failures) % ACK_SPELLINGS.len();
+        let command = AtCommand::Acknowledge { success, spelling: ACK_SPELLINGS[place] };
+        let pushes = self.reception.pushes;
         self.ask(command, move |s, answer| {
             // After a newer push, another spelling would acknowledge that one.
-            let may_retry = s.inbound.pushes == pushes && failures + 1 < ACK_SPELLINGS.len();
+            let may_retry = s.reception.pushes == pushes && failures + 1 < ACK_SPELLINGS.len();
             match answer.result {
-                Ok(()) if success => (s.inbound.spelling, s.routes.failed_acks) = (place, 0),
+                Ok(()) if success => (s.reception.spelling, s.routes.failed_acks) = (place, 0),
                 Ok(()) => {}
                 Err(error) if may_retry && error != AtError::Timeout => {
                     s.acknowledge(success, failures + 1);
@@ -239,13 +239,16 @@ impl Session {
     }
 
     pub(super) fn start_deleting(&mut self) -> bool {
-        let Some((location, pdu)) = self.inbound.taken.take() else { return false };
+        let Some((location, pdu)) = self.reception.taken.take() else { return false };
         // While the daemon had the PDU, a reset or `smsctl sim` may have changed what is there.
         self.read(location, move |s, found| {
             if found.is_ok_and(|line| line.is_some_and(|line| line.pdu == Some(pdu))) {
-                s.ask(Command::Delete(location.index), |_, answer| {
+                s.ask(AtCommand::Delete(location.index), |s, answer| {
                     if let Err(error) = answer.result {
-                        log::warn!("a modem will not delete a message that we have taken: {error}");
+                        log::warn!(
+                            "{}: the modem will not delete a message: {error}",
+                            s.config.slot
+                        );
                     }
                 });
             }
@@ -255,12 +258,12 @@ impl Session {
 
     /// Reads the next stored message, or else lists the next store.
     pub(super) fn start_collecting(&mut self) -> bool {
-        if self.inbound.offer.is_some() {
+        if self.reception.offer.is_some() {
             return false;
         }
-        if let Some((location, evidence)) = self.inbound.unread.pop_front() {
+        if let Some((location, evidence)) = self.reception.unread.pop_front() {
             self.read(location, move |s, found| s.collect(location, evidence, found));
-        } else if let Some(storage) = self.inbound.unswept.pop_front() {
+        } else if let Some(storage) = self.reception.unswept.pop_front() {
             self.list(storage);
         } else {
             return false;
@@ -275,11 +278,11 @@ impl Session {
         then: impl FnOnce(&mut Self, Result<Option<AnswerLine>, AtError>) + Send + 'static,
     ) {
         let read = move |s: &mut Self, selected: Result<(), AtError>| match selected {
-            Ok(()) => s.ask(Command::Read(location.index), |s, answer| then(s, stored(answer))),
+            Ok(()) => s.ask(AtCommand::Read(location.index), |s, answer| then(s, stored(answer))),
             Err(error) => then(s, Err(error)),
         };
         match location.storage {
-            Some(store) => self.ask(Command::Select(store), |s, answer| read(s, answer.result)),
+            Some(store) => self.ask(AtCommand::Select(store), |s, answer| read(s, answer.result)),
             None => read(self, Ok(())),
         }
     }
@@ -298,25 +301,25 @@ impl Session {
         let is_status_report = pdu.as_deref().and_then(message_type) == Some(STATUS_REPORT);
         match evidence {
             Evidence::Listed => {}
-            _ if found.is_err() && !self.inbound.can_select && location.storage.is_some() => {
-                self.inbound.expect(Location { storage: None, ..location }, evidence);
+            _ if found.is_err() && !self.reception.can_select && location.storage.is_some() => {
+                self.reception.expect(Location { storage: None, ..location }, evidence);
             }
             _ if found.is_err() => self.check_within(READ_RETRY),
             // Some modems keep status reports in SR, and announce them under another name.
             Evidence::AnnouncedStatusReport if !is_status_report => {
                 let storage = Some(Storage::STATUS_REPORTS);
-                self.inbound.expect(Location { storage, ..location }, Evidence::Listed);
+                self.reception.expect(Location { storage, ..location }, Evidence::Listed);
                 self.sweep();
             }
             _ if line.is_none() => self.sweep(),
             _ => {}
         }
         match pdu {
-            Some(pdu) if self.inbound.offer.is_none() => {
+            Some(pdu) if self.reception.offer.is_none() => {
                 self.offer(Offer::Stored(location, pdu.clone()), pdu);
             }
             // A push has gone ahead of it.
-            Some(_) => self.inbound.unread.push_front((location, Evidence::Listed)),
+            Some(_) => self.reception.unread.push_front((location, Evidence::Listed)),
             None => {}
         }
     }
@@ -334,18 +337,18 @@ impl Session {
 
     fn list(&mut self, storage: Option<Storage>) {
         let is_covered = match storage {
-            Some(Storage::ANY) => self.inbound.has_separate_stores,
+            Some(Storage::ANY) => self.reception.has_separate_stores,
             Some(_) => false,
-            None => self.inbound.can_select,
+            None => self.reception.can_select,
         };
         if is_covered {
             return;
         }
         let Some(store) = storage else { return self.list_selected(None, 0, 0) };
-        self.ask(Command::Select(store), move |s, answer| {
+        self.ask(AtCommand::Select(store), move |s, answer| {
             if answer.is_ok() {
-                s.inbound.can_select |= store != Storage::STATUS_REPORTS;
-                s.inbound.has_separate_stores |= matches!(store, Storage::SIM | Storage::MODEM);
+                s.reception.can_select |= store != Storage::STATUS_REPORTS;
+                s.reception.has_separate_stores |= matches!(store, Storage::SIM | Storage::MODEM);
                 let (used, total) = usage(&answer);
                 s.list_selected(storage, used, total);
             }
@@ -353,7 +356,7 @@ impl Session {
     }
 
     fn list_selected(&mut self, storage: Option<Storage>, used: u16, total: u16) {
-        self.ask(Command::Fixed("+CMGL=4"), move |s, answer| {
+        self.ask(AtCommand::Fixed("+CMGL=4"), move |s, answer| {
             let mut indexes = Vec::new();
             for line in &answer.lines {
                 let fields = Fields::of(&line.text);
@@ -365,13 +368,13 @@ impl Session {
                 }
             }
             if storage == s.routes.receiving_store && answer.is_ok() {
-                s.inbound.storage_is_full = total > 0 && used >= total && indexes.is_empty();
+                s.reception.storage_is_full = total > 0 && used >= total && indexes.is_empty();
             }
             if answer.lines.is_empty() && used > 0 && !answer.is_busy() {
                 indexes.extend(0..=total.min(MAX_UNLISTED));
             }
             for index in indexes {
-                s.inbound.expect(Location { storage, index }, Evidence::Listed);
+                s.reception.expect(Location { storage, index }, Evidence::Listed);
             }
         });
     }

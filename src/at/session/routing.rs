@@ -3,10 +3,13 @@
 //! We want messages and status reports stored and announced, since what is in a store survives a
 //! crash of ours. Modems list values that they then refuse, so we try each in turn.
 
-use super::{Session, State};
-use crate::at::command::{Command, Routing, Storage};
+use std::time::Duration;
+
+use super::{Session, SessionState};
+use crate::at::command::{AtCommand, Routing, Storage};
 use crate::at::response::{Answer, AtError};
 use crate::at::status::Problem;
+use crate::time::Time;
 
 /// Where to receive, best first. A modem's own memory is larger and faster than a SIM's.
 const RECEIVING_STORES: &[Storage] = &[Storage::MODEM, Storage::SIM, Storage::ANY];
@@ -17,9 +20,12 @@ const MAX_REROUTES: u8 = 10;
 /// After this many refused acknowledgements in a row, the modem is left to acknowledge by itself.
 const MAX_FAILED_ACKS: u8 = 3;
 
+/// How long a modem waits for `+CNMA`: TR2M is at most 20 seconds (TS 24.011 10).
+const ACK_WINDOW: Duration = Duration::from_secs(20);
+
 /// What the modem has agreed to.
 #[derive(Default)]
-pub(super) struct Routes {
+pub(super) struct RoutingState {
     /// Whether the modem is in phase 2+, and so waits for `+CNMA` after it has pushed a message.
     pub needs_acks: bool,
     pub failed_acks: u8,
@@ -29,10 +35,11 @@ pub(super) struct Routes {
     /// Whether this job is to run again.
     pub is_due: bool,
     routing: Option<Routing>,
+    routed_at: Option<Time>,
     reroutes: u8,
 }
 
-impl Routes {
+impl RoutingState {
     pub fn forget_settings(&mut self) {
         *self = Self { failed_acks: self.failed_acks, ..Self::default() };
     }
@@ -42,8 +49,16 @@ impl Routes {
     }
 
     /// Whether the modem has agreed to tell us of new messages.
-    pub fn announces(&self) -> bool {
+    fn announces(&self) -> bool {
         self.routing.is_some_and(|routing| routing.mt != 0)
+    }
+
+    /// Whether the modem can be relied on to do so. It cannot while it may be waiting for an
+    /// earlier daemon's `+CNMA`, since it switches routing off when that wait ends.
+    pub fn is_reliable(&self, now: Time) -> bool {
+        let pushes = self.routing.is_some_and(|routing| routing.mt >= 2 || routing.ds == 1);
+        let is_recent = self.routed_at.is_some_and(|at| now < at + ACK_WINDOW);
+        self.announces() && !(self.needs_acks && pushes && is_recent)
     }
 
     /// Whether the modem refused something that matters, and is still worth asking again.
@@ -67,7 +82,7 @@ impl Session {
     pub(super) fn route(&mut self) {
         let wants_acks = self.routes.failed_acks < MAX_FAILED_ACKS;
         let service = if wants_acks { "+CSMS=1" } else { "+CSMS=0" };
-        self.ask(Command::Fixed(service), move |s, answer| {
+        self.ask(AtCommand::Fixed(service), move |s, answer| {
             if !s.waits_while_busy(&answer) {
                 // A modem that refuses stays as it was.
                 s.routes.needs_acks = if answer.is_ok() { wants_acks } else { s.routes.needs_acks };
@@ -81,7 +96,7 @@ impl Session {
             self.routes.receiving_store = None;
             return self.choose_routing(self.routings().into_iter());
         };
-        self.ask(Command::SelectForReceiving(store), move |s, answer| {
+        self.ask(AtCommand::SelectForReceiving(store), move |s, answer| {
             let has_no_room = answer.fields().numbers().nth(1) == Some(0);
             if answer.is_ok() && !has_no_room {
                 s.routes.receiving_store = Some(store);
@@ -112,7 +127,7 @@ impl Session {
 
     fn choose_routing(&mut self, mut candidates: std::vec::IntoIter<Routing>) {
         let Some(routing) = candidates.next() else { return self.routed(None) };
-        self.ask(Command::Route(routing), move |s, answer| match answer.result {
+        self.ask(AtCommand::Route(routing), move |s, answer| match answer.result {
             Ok(()) => s.routed(Some(routing)),
             Err(_) if s.waits_while_busy(&answer) => {}
             // Silence would take too long to hear for every candidate.
@@ -122,12 +137,12 @@ impl Session {
     }
 
     fn routed(&mut self, routing: Option<Routing>) {
-        self.routes.routing = routing;
-        log::debug!("{routing:?}, receiving in {:?}", self.routes.receiving_store);
-        self.ask(Command::Fixed("+CNMI?"), |s, answer| {
+        (self.routes.routing, self.routes.routed_at) = (routing, Some(self.now));
+        log::debug!("{}: the modem has taken {routing:?}", self.config.slot);
+        self.ask(AtCommand::Fixed("+CNMI?"), |s, answer| {
             s.routes.reported = answer.lines.into_iter().last().map(|line| line.text);
             match s.state {
-                State::Ready => s.sweep(),
+                SessionState::Ready => s.sweep(),
                 _ => s.follow_network(),
             }
         });
@@ -135,7 +150,7 @@ impl Session {
 
     /// If the modem is being set up and says that it is busy, waits for it, and says so.
     fn waits_while_busy(&mut self, answer: &Answer) -> bool {
-        let waits = answer.is_busy() && self.state == State::SettingUp && self.is_patient();
+        let waits = answer.is_busy() && self.state == SessionState::SettingUp && self.is_patient();
         if waits {
             self.wait_for_start(Problem::NotReady);
         }

@@ -5,8 +5,8 @@
 
 use std::time::Duration;
 
-use super::{Output, Pending, Session};
-use crate::at::command::{Command, PromptedPdu};
+use super::{Output, PendingRequest, Session};
+use crate::at::command::{AtCommand, PromptedPdu};
 use crate::at::response::{Answer, AtError};
 use crate::ril::{GsmMessage, RadioError, Reply, Request, Response, SmsResult};
 use crate::time::Time;
@@ -19,14 +19,14 @@ impl Session {
         let pdu = PromptedPdu::new(message.smsc.as_deref(), &message.tpdu);
         let deadline = arrived + self.config.send_timeout;
         let submit = move |s: &mut Self| {
-            s.ask_until(deadline, Command::Send(pdu), |s, answer| s.send_ended(&answer));
+            s.ask_until(deadline, AtCommand::Send(pdu), |s, answer| s.send_ended(&answer));
         };
         // A modem that has reset to text mode would send our hex as a text, to the wrong number.
         self.verify_settings(move |s| {
             if !expect_more || !s.keeps_link {
                 return submit(s);
             }
-            s.ask(Command::Fixed("+CMMS=1"), |s, answer| {
+            s.ask(AtCommand::Fixed("+CMMS=1"), |s, answer| {
                 s.keeps_link = answer.is_ok();
                 submit(s);
             });
@@ -38,7 +38,7 @@ impl Session {
     }
 
     pub(super) fn send_ended(&mut self, answer: &Answer) {
-        let Some(Pending { serial, .. }) = self.serving.take() else { return };
+        let Some(PendingRequest { serial, .. }) = self.serving.take() else { return };
         // The reference is the network's receipt, even if the OK after it is lost.
         let reference = answer.fields().raw(0).parse().ok().filter(|_| answer.pdu_written);
         let mut result = SmsResult::new(reference.unwrap_or(-1));
@@ -46,7 +46,7 @@ impl Session {
             Err(error) if reference.is_none() => {
                 result.error_code = error.cms().map_or(SmsResult::NO_ERROR_CODE, i32::from);
                 // The cause may be one that `smsctl status` should name.
-                self.card.lacks_smsc |= error.cms() == Some(330);
+                self.setup.lacks_smsc |= error.cms() == Some(330);
                 self.check_within(Duration::ZERO);
                 radio_error(error, answer.pdu_written)
             }
@@ -64,7 +64,7 @@ impl Session {
 
     /// A part must not go out after the dispatcher has stopped waiting for it, so it gets half of
     /// the dispatcher's time to reach the modem. The other half is the network's.
-    fn give_up_at(&self, pending: &Pending) -> Option<Time> {
+    fn give_up_at(&self, pending: &PendingRequest) -> Option<Time> {
         is_send(pending).then(|| pending.arrived + self.config.send_timeout / 2)
     }
 
@@ -85,7 +85,7 @@ impl Session {
     }
 }
 
-fn is_send(pending: &Pending) -> bool {
+fn is_send(pending: &PendingRequest) -> bool {
     matches!(pending.request, Request::SendSms { .. })
 }
 

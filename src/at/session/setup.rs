@@ -5,8 +5,8 @@
 
 use std::time::Duration;
 
-use super::{Output, Session, State};
-use crate::at::command::{Command, Pin};
+use super::{Output, Session, SessionState};
+use crate::at::command::{AtCommand, Pin};
 use crate::at::response::{Answer, AtError};
 use crate::at::status::{Problem, SimState};
 use crate::ril::{server, RadioState};
@@ -21,12 +21,15 @@ const PATIENT_SETUPS: u32 = 30;
 /// How soon a modem is tried again when the user has something to put right.
 const PROBLEM_PAUSE: Duration = Duration::from_secs(2);
 
+/// How long a modem may take to find its network.
+const REGISTRATION_TIME: Duration = Duration::from_secs(30);
+
 /// The longest name that we keep of a modem or a network.
 const MAX_NAME: usize = 64;
 
-/// What we know of the SIM, and of the radio's power.
+/// What the set-up has found out about the SIM and the radio's power.
 #[derive(Default)]
-pub(super) struct Card {
+pub(super) struct SetupState {
     /// How often in a row the set-up has found the modem still starting.
     pub failed_setups: u32,
     pub radio_is_off: bool,
@@ -35,13 +38,15 @@ pub(super) struct Card {
     pub smsc_in_ucs2: bool,
     pub has_changed: bool,
     imsi: Option<String>,
+    /// When we last switched the radio on, or unlocked the SIM.
+    woken_at: Option<Time>,
     /// The modem has not rejected the PIN, but has yet to say that the SIM is ready.
     pin_is_pending: bool,
 }
 
 impl Session {
     pub(super) fn set_up(&mut self) {
-        (self.state, self.echo_is_off) = (State::SettingUp, false);
+        (self.state, self.echo_is_off) = (SessionState::SettingUp, false);
         if self.status.problem == Some(Problem::Silent) {
             self.status.problem = None;
         }
@@ -49,10 +54,10 @@ impl Session {
     }
 
     fn identify(&mut self) {
-        self.ask(Command::Fixed("+CGMI"), |s, answer| {
+        self.ask(AtCommand::Fixed("+CGMI"), |s, answer| {
             s.echo_is_off = !answer.echoed && answer.result != Err(AtError::Timeout);
             s.status.manufacturer = first_name(&answer);
-            s.ask(Command::Fixed("+CGMM"), |s, answer| {
+            s.ask(AtCommand::Fixed("+CGMM"), |s, answer| {
                 s.status.model = first_name(&answer);
                 s.try_each(s.vendor_commands(), Self::ask_power);
             });
@@ -78,13 +83,13 @@ impl Session {
     }
 
     fn ask_power(&mut self) {
-        self.ask(Command::Fixed("+CFUN?"), |s, answer| {
-            s.card.radio_is_off = says_radio_is_off(&answer);
-            if !s.card.radio_is_off || !s.config.switch_radio_on {
+        self.ask(AtCommand::Fixed("+CFUN?"), |s, answer| {
+            s.setup.radio_is_off = says_radio_is_off(&answer);
+            if !s.setup.radio_is_off || !s.config.switch_radio_on {
                 return s.ask_sim_state();
             }
-            s.ask(Command::Fixed("+CFUN=1"), |s, answer| {
-                s.card.radio_is_off = !answer.is_ok();
+            s.ask(AtCommand::Fixed("+CFUN=1"), |s, answer| {
+                (s.setup.radio_is_off, s.setup.woken_at) = (!answer.is_ok(), Some(s.now));
                 match answer.is_ok() {
                     true => s.ask_sim_state(),
                     false => s.wait_for_start(Problem::RadioStaysOff),
@@ -101,18 +106,18 @@ impl Session {
     }
 
     fn ask_sim_state(&mut self) {
-        self.ask(Command::Fixed("+CPIN?"), |s, answer| {
+        self.ask(AtCommand::Fixed("+CPIN?"), |s, answer| {
             s.status.sim_state = sim_state(&answer);
             match s.status.sim_state {
                 SimState::Ready | SimState::Unknown => s.identify_card(),
                 // With the radio off, many modems cut the SIM's power too.
-                _ if s.card.radio_is_off => s.wait_for_user(s.radio_problem()),
+                _ if s.setup.radio_is_off => s.wait_for_user(s.radio_problem()),
                 SimState::NotReady => s.wait_for_start(Problem::NotReady),
-                SimState::PinRequired if s.card.pin_is_pending && s.is_patient() => {
+                SimState::PinRequired if s.setup.pin_is_pending && s.is_patient() => {
                     s.wait_for_start(Problem::NotReady);
                 }
                 SimState::PinRequired => {
-                    s.card.pin_is_pending = false;
+                    s.setup.pin_is_pending = false;
                     s.outputs.push_back(Output::FindPin);
                 }
                 SimState::PukRequired => s.wait_for_user(Problem::PukRequired),
@@ -130,9 +135,10 @@ impl Session {
         match pin {
             _ if !self.wants_pin() => {}
             Ok(pin) => {
-                (self.card.pin_is_pending, self.card.failed_setups) = (true, 0);
-                self.ask(Command::EnterPin(pin), |s, answer| {
-                    s.card.pin_is_pending = matches!(answer.result, Ok(()) | Err(AtError::Timeout));
+                (self.setup.pin_is_pending, self.setup.failed_setups) = (true, 0);
+                self.ask(AtCommand::EnterPin(pin), |s, answer| {
+                    s.setup.pin_is_pending =
+                        matches!(answer.result, Ok(()) | Err(AtError::Timeout));
                     s.ask_sim_state();
                 });
             }
@@ -143,26 +149,28 @@ impl Session {
 
     /// Whether [`Output::FindPin`] still awaits its answer. A reset since then has made it void.
     pub fn wants_pin(&self) -> bool {
-        self.state == State::SettingUp && self.then.is_none()
+        self.state == SessionState::SettingUp && self.then.is_none()
     }
 
     fn identify_card(&mut self) {
-        if self.status.sim_state == SimState::Ready && std::mem::take(&mut self.card.pin_is_pending)
+        if self.status.sim_state == SimState::Ready
+            && std::mem::take(&mut self.setup.pin_is_pending)
         {
+            self.setup.woken_at = Some(self.now);
             self.outputs.push_back(Output::PinAccepted);
         }
-        self.ask(Command::Fixed("+CIMI"), |s, answer| {
+        self.ask(AtCommand::Fixed("+CIMI"), |s, answer| {
             let mut lines = answer.lines.iter().map(|line| line.text.trim_matches('"'));
             if let Some(imsi) = lines.find(|text| text.parse::<u64>().is_ok()) {
-                let before = s.card.imsi.replace(imsi.into());
-                s.card.has_changed |= before.is_some_and(|before| before != imsi);
+                let before = s.setup.imsi.replace(imsi.into());
+                s.setup.has_changed |= before.is_some_and(|before| before != imsi);
             }
             s.enter_pdu_mode();
         });
     }
 
     fn enter_pdu_mode(&mut self) {
-        self.ask(Command::Fixed("+CMGF=0"), |s, answer| match answer.result {
+        self.ask(AtCommand::Fixed("+CMGF=0"), |s, answer| match answer.result {
             Ok(()) => s.choose_character_set(),
             // For some seconds after the SIM is ready, SMS commands fail, with any error.
             Err(error) if error.is_busy() || s.is_patient() && error.cms() != Some(303) => {
@@ -170,7 +178,7 @@ impl Session {
             }
             // A modem that lacks the command has only PDU mode, which is the standard's default.
             Err(_) => {
-                s.ask(Command::Fixed("+CMGF?"), |s, answer| match answer.fields().number(0) {
+                s.ask(AtCommand::Fixed("+CMGF?"), |s, answer| match answer.fields().number(0) {
                     Some(1) => s.wait_for_user(Problem::NoPduMode),
                     _ => s.choose_character_set(),
                 })
@@ -179,7 +187,7 @@ impl Session {
     }
 
     fn choose_character_set(&mut self) {
-        self.ask(Command::Fixed("+CSCS=\"IRA\""), |s, answer| match answer.is_ok() {
+        self.ask(AtCommand::Fixed("+CSCS=\"IRA\""), |s, answer| match answer.is_ok() {
             true => s.route(),
             false => s.try_each(&["+CSCS=\"GSM\""], Self::route),
         });
@@ -188,14 +196,26 @@ impl Session {
     /// The set-up goes on here when `routing.rs` has done its part.
     pub(super) fn follow_network(&mut self) {
         self.try_each(&["+CREG=1", "+CEREG=1", "+CGREG=1", "+COPS=3,0"], |s| {
-            s.ask_registration(|s| s.ask_details(Self::connect));
+            s.ask_registration(Self::await_registration);
         });
     }
 
+    /// A modem that we have just switched on or unlocked gets time to register. Otherwise the
+    /// first text after the daemon's start would fail for want of service.
+    fn await_registration(&mut self) {
+        let is_searching = !self.network.in_service && !self.network.is_denied;
+        if is_searching && self.setup.woken_at.is_some_and(|at| self.now < at + REGISTRATION_TIME) {
+            (self.state, self.status.problem) =
+                (SessionState::Waiting(self.now + PROBLEM_PAUSE), None);
+        } else {
+            self.ask_details(Self::connect);
+        }
+    }
+
     fn connect(&mut self) {
-        (self.state, self.status.problem, self.keeps_link) = (State::Ready, None, true);
+        (self.state, self.status.problem, self.keeps_link) = (SessionState::Ready, None, true);
         self.outputs.push_back(Output::Connect);
-        let power = if self.card.radio_is_off { RadioState::Off } else { RadioState::On };
+        let power = if self.setup.radio_is_off { RadioState::Off } else { RadioState::On };
         self.outputs.extend(server::greeting(RIL_VERSION, power).map(Output::Respond));
         self.plan_next_check();
         self.sweep();
@@ -203,7 +223,7 @@ impl Session {
 
     /// Whether the modem has had less time than one may need to start.
     pub(super) fn is_patient(&self) -> bool {
-        self.card.failed_setups < PATIENT_SETUPS
+        self.setup.failed_setups < PATIENT_SETUPS
     }
 
     /// Tries again soon. It is a `problem` only if it lasts.
@@ -211,12 +231,13 @@ impl Session {
         if !self.is_patient() {
             return self.wait_for_user(problem);
         }
-        self.card.failed_setups += 1;
-        (self.state, self.status.problem) = (State::Waiting(self.now + STARTING_PAUSE), None);
+        self.setup.failed_setups += 1;
+        (self.state, self.status.problem) =
+            (SessionState::Waiting(self.now + STARTING_PAUSE), None);
     }
 
     fn wait_for_user(&mut self, problem: Problem) {
-        self.state = State::Waiting(self.now + PROBLEM_PAUSE);
+        self.state = SessionState::Waiting(self.now + PROBLEM_PAUSE);
         self.status.problem = Some(problem);
     }
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::receive::{stored, usage};
 use super::{Output, Session};
-use crate::at::command::{Command, PromptedPdu, SmscAddress, Storage};
+use crate::at::command::{AtCommand, PromptedPdu, SmscAddress, Storage};
 use crate::at::response::{from_ucs2, Answer, AnswerLine, AtError, Fields};
 use crate::pdu::gsm;
 use crate::ril::{describe_ef_sms, GsmMessage, RadioError, Reply, Request};
@@ -39,7 +39,7 @@ impl Session {
             Request::WriteSmsToSim(status, message) => self.write_to_sim(status, message),
             Request::DeleteSmsOnSim(record) => self.read_record(record, Self::delete_record),
             Request::SimIo(SimIo { file: SimIo::EF_SMS, command: SimIo::GET_RESPONSE, .. }) => {
-                self.select_sim(Command::Select(Storage::SIM), |s, records| {
+                self.select_sim(AtCommand::Select(Storage::SIM), |s, records| {
                     s.finish_sim_io(describe_ef_sms(records));
                 });
             }
@@ -57,7 +57,7 @@ impl Session {
         &mut self,
         then: impl FnOnce(&mut Self, Result<String, AtError>) + Send + 'static,
     ) {
-        self.ask(Command::Fixed("+CSCA?"), |s, answer| {
+        self.ask(AtCommand::Fixed("+CSCA?"), |s, answer| {
             if answer.result.is_err_and(|error| error.cms() != Some(330)) {
                 return then(s, answer.result.map(|()| String::new()));
             }
@@ -65,7 +65,7 @@ impl Session {
             let decoded = from_ucs2(fields.text(0)).filter(|n| SmscAddress::parse(n).is_some());
             let number = decoded.as_deref().unwrap_or(fields.text(0));
             let address = SmscAddress::parse(&format!("{number},{}", fields.raw(1)));
-            (s.card.smsc_in_ucs2, s.card.lacks_smsc) = (decoded.is_some(), address.is_none());
+            (s.setup.smsc_in_ucs2, s.setup.lacks_smsc) = (decoded.is_some(), address.is_none());
             then(s, Ok(address.as_ref().map_or("", SmscAddress::as_str).into()));
         });
     }
@@ -74,16 +74,16 @@ impl Session {
         let Some(address) = SmscAddress::parse(address) else {
             return self.finish_request(Err(RadioError::INVALID_SMSC_ADDRESS));
         };
-        self.ask(Command::SetSmsc { address, ucs2: self.card.smsc_in_ucs2 }, |s, answer| {
-            s.card.lacks_smsc &= !answer.is_ok();
+        self.ask(AtCommand::SetSmsc { address, ucs2: self.setup.smsc_in_ucs2 }, |s, answer| {
+            s.setup.lacks_smsc &= !answer.is_ok();
             s.finish_request(answer.result.map(|()| None).map_err(radio_error));
         });
     }
 
     fn write_to_sim(&mut self, status: SimStatus, message: GsmMessage) {
-        self.select_sim(Command::SelectForWriting(Storage::SIM), move |s, records| {
+        self.select_sim(AtCommand::SelectForWriting(Storage::SIM), move |s, records| {
             let pdu = PromptedPdu::new(message.smsc.as_deref(), &message.tpdu);
-            s.ask(Command::Write(pdu, status), move |s, answer| {
+            s.ask(AtCommand::Write(pdu, status), move |s, answer| {
                 if let Err(error) = answer.result {
                     return s.finish_request(Err(radio_error(error)));
                 }
@@ -99,18 +99,18 @@ impl Session {
     }
 
     fn delete_record(&mut self, index: u16, found: Option<AnswerLine>) {
-        self.ask(Command::Delete(index), move |s, answer| match answer.result {
+        self.ask(AtCommand::Delete(index), move |s, answer| match answer.result {
             Err(error) if found.is_some() => s.finish_request(Err(radio_error(error))),
             _ => {
                 s.keep(index, None);
-                s.inbound.storage_is_full = false;
+                s.reception.storage_is_full = false;
                 s.finish_request(Ok(None));
             }
         });
     }
 
     /// Runs a command that chooses the SIM's store, and gives `then` its number of records.
-    fn select_sim(&mut self, select: Command, then: impl FnOnce(&mut Self, u8) + Send + 'static) {
+    fn select_sim(&mut self, select: AtCommand, then: impl FnOnce(&mut Self, u8) + Send + 'static) {
         self.ask(select, |s, answer| match answer.result {
             Ok(()) => then(s, usage(&answer).1.try_into().unwrap_or(u8::MAX)),
             Err(error) => s.finish_request(Err(radio_error(error))),
@@ -119,7 +119,7 @@ impl Session {
 
     /// Gives `then` the index of a record, and what is there.
     fn read_record(&mut self, record: i32, then: fn(&mut Self, u16, Option<AnswerLine>)) {
-        self.select_sim(Command::Select(Storage::SIM), move |s, records| {
+        self.select_sim(AtCommand::Select(Storage::SIM), move |s, records| {
             let Some(index) = u8::try_from(record).ok().filter(|r| (1..=records).contains(r))
             else {
                 return s.finish_request(Err(RadioError::INVALID_ARGUMENTS));
@@ -139,7 +139,7 @@ impl Session {
         index: u16,
         then: impl FnOnce(&mut Self, Option<AnswerLine>) + Send + 'static,
     ) {
-        self.ask(Command::Read(index), |s, answer: Answer| match stored(answer) {
+        self.ask(AtCommand::Read(index), |s, answer: Answer| match stored(answer) {
             Ok(found) => then(s, found),
             // Modems have many errors for a free index, but none of them is about the SIM.
             Err(error) if radio_error(error) == RadioError::MODEM_ERR => then(s, None),

@@ -5,7 +5,7 @@ use super::firmware::{cms_error, tpdu, Ending, Firmware, Prompt};
 use super::storage::{READ, STORES, UNREAD};
 use super::Quirk;
 use crate::pdu::hex;
-use crate::simulator::air::raw_3gpp;
+use crate::simulator::service_centre::raw_3gpp;
 use crate::simulator::{Ack, Seen};
 
 /// How many command lines are remembered.

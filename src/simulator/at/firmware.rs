@@ -3,12 +3,12 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use super::storage::{Storage, UNREAD};
+use super::storage::{MessageStores, UNREAD};
 use super::{AtConfig, AtControl, Quirk};
 use crate::pdu::hex;
 use crate::ril::{Family, GsmMessage, ImsMessage, RadioError, RadioState, Unsolicited};
-use crate::simulator::air::{Air, Outbound, SMSC};
-use crate::simulator::network::Network;
+use crate::simulator::delivery_queue::DeliveryQueue;
+use crate::simulator::service_centre::{ServiceCentre, SubmittedMessage, SMSC};
 use crate::simulator::{Ack, Command, CommandError, Fault, FaultPlan, Outcome, Reports};
 use crate::simulator::{Seen, Submission};
 
@@ -63,7 +63,7 @@ pub(super) fn cms_error(code: i32) -> String {
 pub(super) struct Firmware {
     pub config: AtConfig,
     pub settings: Settings,
-    pub storage: Storage,
+    pub storage: MessageStores,
     pub smsc: String,
     pub is_locked: bool,
     pub pin_attempts_left: u8,
@@ -72,7 +72,7 @@ pub(super) struct Firmware {
     pub prompt: Option<Prompt>,
     pub missing_prompts: u32,
     pub expects_more: bool,
-    pub network: Network,
+    pub network: DeliveryQueue,
     /// While `+CNMA` is awaited, when the wait ends.
     pub ack_deadline: Option<Instant>,
     pub is_plugged: bool,
@@ -89,7 +89,7 @@ pub(super) struct Firmware {
     fault: Option<FaultPlan>,
     delay: Duration,
     reports: Reports,
-    air: Air,
+    centre: ServiceCentre,
     /// What the network is offering, while there is no room for it.
     incoming: Option<Unsolicited>,
     /// A send that is under way: when it ends, how, and what follows from it.
@@ -105,7 +105,7 @@ impl Firmware {
         let indexes = first..first + u16::from(config.records);
         Self {
             settings: Settings::default(),
-            storage: Storage { messages: Default::default(), indexes },
+            storage: MessageStores { messages: Default::default(), indexes },
             smsc: if config.quirks.contains(&Quirk::NoSmsc) { "" } else { SMSC }.into(),
             is_locked: config.pin.is_some(),
             pin_attempts_left: 3,
@@ -114,7 +114,7 @@ impl Firmware {
             prompt: None,
             missing_prompts: 0,
             expects_more: false,
-            network: Network::default(),
+            network: DeliveryQueue::default(),
             ack_deadline: None,
             is_plugged: true,
             unplugs: 0,
@@ -127,7 +127,7 @@ impl Firmware {
             fault: None,
             delay: Duration::ZERO,
             reports: Reports::default(),
-            air: Air::default(),
+            centre: ServiceCentre::default(),
             incoming: None,
             sending: None,
             input: VecDeque::new(),
@@ -172,13 +172,13 @@ impl Firmware {
     fn common(&mut self, command: Command) -> Result<(), CommandError> {
         match command {
             Command::Deliver { from, text } => {
-                self.network.queue(self.air.text(Family::Gsm, &from, &text)?);
+                self.network.queue(self.centre.text(Family::Gsm, &from, &text)?);
             }
             Command::Mms { from, location } => {
-                self.network.queue(self.air.mms(Family::Gsm, &from, &location)?);
+                self.network.queue(self.centre.mms(Family::Gsm, &from, &location)?);
             }
             Command::Store { from, text } => {
-                for pdu in self.air.class_2(&from, &text)? {
+                for pdu in self.centre.class_2(&from, &text)? {
                     self.store("SM", "+CMTI", &pdu);
                 }
             }
@@ -307,7 +307,9 @@ impl Firmware {
     fn submit(&mut self, now: Instant, message: GsmMessage) {
         let has_smsc = message.smsc.is_some() || !self.smsc.is_empty();
         let message = ImsMessage::Gsm(message);
-        let Some(outbound) = Outbound::read(&message) else { return self.end(Err(cms_error(304))) };
+        let Some(submitted) = SubmittedMessage::read(&message) else {
+            return self.end(Err(cms_error(304)));
+        };
         let fail = |code| Some(Fault::Fail(RadioError(code)));
         let fault = match (has_smsc, self.is_registered()) {
             (false, _) => fail(330),
@@ -315,10 +317,10 @@ impl Firmware {
             _ => self.fault.as_mut().and_then(FaultPlan::next),
         };
         let outcome = fault.map_or_else(
-            || Outcome::Sent { reference: self.air.reference(&outbound) },
+            || Outcome::Sent { reference: self.centre.reference(&submitted) },
             Outcome::Fault,
         );
-        let (to, text) = (Some(outbound.recipient()), outbound.text());
+        let (to, text) = (Some(submitted.recipient()), submitted.text());
         let (over_ims, expect_more) = (false, std::mem::take(&mut self.expects_more));
         self.seen.push(Seen::Submit(Submission {
             message,
@@ -334,7 +336,7 @@ impl Firmware {
             Outcome::Fault(Fault::Fail(RadioError(code))) => (Err(cms_error(code)), Vec::new()),
             Outcome::Sent { reference } => (
                 Ok(vec![format!("+CMGS: {reference}")]),
-                self.air.carry(outbound, reference, self.reports),
+                self.centre.carry(submitted, reference, self.reports),
             ),
         };
         self.sending = Some((now + self.delay, ending, follows));

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
-use std::os::fd::{AsFd, FromRawFd, IntoRawFd};
+use std::os::fd::{AsFd, AsRawFd, FromRawFd, IntoRawFd};
 use std::os::unix::fs::{symlink, OpenOptionsExt};
 use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
@@ -140,7 +140,7 @@ impl Device {
     fn turn(&mut self) -> io::Result<()> {
         self.follow_plug()?;
         let mut buffer = [0; 4096];
-        if let Some(Ok(len)) = self.pty.as_ref().map(|pty| (&pty.master).read(&mut buffer)) {
+        if let Some(Ok(len)) = self.pty.as_ref().map(|pty| pty.read(&mut buffer)) {
             self.firmware.receive(&buffer[..len]);
         }
         self.firmware.advance(Instant::now());
@@ -182,10 +182,19 @@ impl Device {
 struct Pty {
     master: File,
     /// Held open, or the master would report a hang-up whenever there is no client.
-    _terminal: File,
+    terminal: File,
 }
 
 impl Pty {
+    fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = (&self.master).read(buffer)?;
+        // A serial port forgets TIOCEXCL when it is closed. A pty does not, so a client that sets
+        // it, as gammu does, would lock out every later one.
+        // SAFETY: the descriptor is open, and the call takes no argument.
+        unsafe { libc::ioctl(self.terminal.as_raw_fd(), libc::TIOCNXCL) };
+        Ok(len)
+    }
+
     fn open(link: &Path) -> io::Result<Self> {
         let flags = OFlag::O_RDWR | OFlag::O_NOCTTY | OFlag::O_NONBLOCK | OFlag::O_CLOEXEC;
         let master = posix_openpt(flags)?;
@@ -206,6 +215,6 @@ impl Pty {
         })?;
         // SAFETY: `into_raw_fd` gives up the descriptor, so the file is its only owner.
         let master = unsafe { File::from_raw_fd(master.into_raw_fd()) };
-        Ok(Self { master, _terminal: terminal })
+        Ok(Self { master, terminal })
     }
 }

@@ -15,12 +15,12 @@ pub(super) struct StoredMessage {
     pub pdu: Vec<u8>,
 }
 
-pub(super) struct Storage {
+pub(super) struct MessageStores {
     pub messages: BTreeMap<(&'static str, u16), StoredMessage>,
     pub indexes: std::ops::Range<u16>,
 }
 
-impl Storage {
+impl MessageStores {
     /// Puts a message at the first free index, if there is one.
     pub fn add(&mut self, store: &'static str, status: u8, pdu: &[u8]) -> Option<u16> {
         let index = self.indexes.clone().find(|&i| !self.messages.contains_key(&(store, i)))?;

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use crate::ril::{Family, Unsolicited};
 
 #[derive(Default)]
-pub(super) struct Network {
+pub(super) struct DeliveryQueue {
     waiting: VecDeque<Unsolicited>,
     /// Offered, and holding the others back until it is answered.
     offered: Option<Unsolicited>,
@@ -23,7 +23,7 @@ pub(super) fn awaited_ack(indication: &Unsolicited) -> Option<Family> {
     }
 }
 
-impl Network {
+impl DeliveryQueue {
     pub fn queue(&mut self, messages: impl IntoIterator<Item = Unsolicited>) {
         self.waiting.extend(messages);
     }

@@ -2,7 +2,7 @@
 
 use std::time::SystemTime;
 
-use super::{Reports, OWN_NUMBER};
+use super::OWN_NUMBER;
 use crate::pdu::cdma::{self, BearerData, Layout, MessageType, Teleservice};
 use crate::pdu::wap::{Expiry, MmsNotification, WdpPorts, WdpSegment, PUSH_PORT};
 use crate::pdu::{self, gsm, Body, Class, Concat, Content, EncodeError, Format, Header, Languages};
@@ -18,14 +18,28 @@ const GATEWAY_PORT: u16 = 9200;
 /// What fits in a part beside the ports and a concatenation header.
 const PUSH_SEGMENT: usize = 128;
 
+/// What the network tells a sender who asks for a status report.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Reports {
+    /// Delivered
+    #[default]
+    Delivered,
+    /// Still trying, and then delivered
+    Pending,
+    /// Failed for good
+    Failed,
+    /// Nothing
+    None,
+}
+
 /// A message from the phone, taken apart.
 #[allow(clippy::large_enum_variant)] // Only one exists at a time.
-pub(super) enum Outbound {
+pub(super) enum SubmittedMessage {
     Gsm(gsm::Submit),
     Cdma(cdma::Message, Box<BearerData>),
 }
 
-impl Outbound {
+impl SubmittedMessage {
     pub fn read(message: &ImsMessage) -> Option<Self> {
         match message {
             ImsMessage::Gsm(message) => gsm::Submit::decode(&message.tpdu).ok().map(Self::Gsm),
@@ -70,31 +84,36 @@ impl Outbound {
     }
 }
 
-/// The counters that keep messages apart.
+/// Makes the PDUs that the phone gets. Its counters keep them apart.
 #[derive(Default)]
-pub(super) struct Air {
+pub(super) struct ServiceCentre {
     last_stamp: i64,
     last_message_ref: u8,
     last_concat_ref: u8,
     last_message_id: u16,
 }
 
-impl Air {
+impl ServiceCentre {
     /// The modem numbers 3GPP messages itself, but a retry keeps its number.
-    pub fn reference(&mut self, outbound: &Outbound) -> u16 {
-        match outbound {
-            Outbound::Gsm(submit) if submit.reject_duplicates => submit.message_ref.into(),
-            Outbound::Gsm(_) => {
+    pub fn reference(&mut self, submitted: &SubmittedMessage) -> u16 {
+        match submitted {
+            SubmittedMessage::Gsm(submit) if submit.reject_duplicates => submit.message_ref.into(),
+            SubmittedMessage::Gsm(_) => {
                 self.last_message_ref = self.last_message_ref.wrapping_add(1);
                 self.last_message_ref.into()
             }
-            Outbound::Cdma(_, bearer) => bearer.message_id,
+            SubmittedMessage::Cdma(_, bearer) => bearer.message_id,
         }
     }
 
     /// What the phone is to get for a message that it sent: the message itself if it is addressed
     /// to the phone and does not fail, then any status reports.
-    pub fn carry(&mut self, sent: Outbound, reference: u16, reports: Reports) -> Vec<Unsolicited> {
+    pub fn carry(
+        &mut self,
+        sent: SubmittedMessage,
+        reference: u16,
+        reports: Reports,
+    ) -> Vec<Unsolicited> {
         let outcomes: &[Delivery] = match reports {
             _ if !sent.wants_report() => &[],
             Reports::Delivered => &[Delivery::Delivered],
@@ -109,9 +128,9 @@ impl Air {
         back.into_iter().chain(reports).filter_map(Result::ok).collect()
     }
 
-    fn loop_back(&mut self, sent: &Outbound) -> Result<Unsolicited, EncodeError> {
+    fn loop_back(&mut self, sent: &SubmittedMessage) -> Result<Unsolicited, EncodeError> {
         match sent {
-            Outbound::Gsm(submit) => {
+            SubmittedMessage::Gsm(submit) => {
                 let sender = gsm::Address::parse(OWN_NUMBER)?;
                 let deliver = gsm::Deliver {
                     status_report_indication: submit.status_report_request,
@@ -120,7 +139,7 @@ impl Air {
                 };
                 Ok(Unsolicited::NewSms(Some(from_smsc(&deliver.encode()))))
             }
-            Outbound::Cdma(message, bearer) => {
+            SubmittedMessage::Cdma(message, bearer) => {
                 let id = self.message_id();
                 let bearer = BearerData {
                     priority: bearer.priority,
@@ -133,7 +152,7 @@ impl Air {
 
     fn report(
         &mut self,
-        sent: &Outbound,
+        sent: &SubmittedMessage,
         reference: u16,
         outcome: Delivery,
     ) -> Result<Unsolicited, EncodeError> {
@@ -144,12 +163,12 @@ impl Air {
             Delivery::Failed => (0x43, 0xCA),
         };
         match sent {
-            Outbound::Gsm(submit) => {
+            SubmittedMessage::Gsm(submit) => {
                 let (to, status) = (submit.destination.clone(), gsm::Status(gsm_status));
                 let report = gsm::StatusReport::new(reference as u8, to, self.stamp(), status);
                 Ok(Unsolicited::NewSmsStatusReport(Some(from_smsc(&report.encode()))))
             }
-            Outbound::Cdma(message, _) => {
+            SubmittedMessage::Cdma(message, _) => {
                 let mut ack = BearerData::new(MessageType::DeliveryAck, reference);
                 ack.status = Some(cdma::Status(cdma_status));
                 self.cdma(Teleservice::WMT, &message.address, ack)

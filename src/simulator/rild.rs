@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use super::air::{Air, Outbound};
 use super::card::Card;
-use super::network::{awaited_ack, Network};
+use super::delivery_queue::{awaited_ack, DeliveryQueue};
+use super::service_centre::{ServiceCentre, SubmittedMessage};
 use super::{Ack, Command, CommandError, Config, Fault, FaultPlan, Outcome, Reports};
 use super::{Seen, Submission, Vendor};
 use crate::ril::{server, BadRequest, BroadcastRange, Family, ImsMessage, ImsRegistration};
@@ -35,7 +35,7 @@ struct Sending {
     consequences: Vec<Unsolicited>,
 }
 
-pub(super) struct Radio {
+pub(super) struct Rild {
     version: i32,
     vendor: Vendor,
     connected: bool,
@@ -50,13 +50,13 @@ pub(super) struct Radio {
     /// By when each ends, then by the order in which they came.
     sending: BTreeMap<(Instant, u64), Sending>,
     sends: u64,
-    air: Air,
+    centre: ServiceCentre,
     card: Card,
-    pub network: Network,
+    pub network: DeliveryQueue,
     pub effects: Vec<Effect>,
 }
 
-impl Radio {
+impl Rild {
     pub fn new(config: &Config, vendor: Vendor) -> Self {
         let is_reference = vendor == Vendor::ReferenceRil;
         Self {
@@ -73,9 +73,9 @@ impl Radio {
             broadcasts: Vec::new(),
             sending: BTreeMap::new(),
             sends: 0,
-            air: Air::default(),
+            centre: ServiceCentre::default(),
             card: Card::new(config.sim_records, is_reference),
-            network: Network::default(),
+            network: DeliveryQueue::default(),
             effects: Vec::new(),
         }
     }
@@ -99,7 +99,7 @@ impl Radio {
         }
     }
 
-    /// When [`Radio::advance`] next has a send to finish.
+    /// When [`Rild::advance`] next has a send to finish.
     pub fn deadline(&self) -> Option<Instant> {
         self.sending.keys().next().map(|&(due, _)| due)
     }
@@ -122,13 +122,13 @@ impl Radio {
     pub fn command(&mut self, command: Command) -> Result<(), CommandError> {
         match command {
             Command::Deliver { from, text } => {
-                self.network.queue(self.air.text(self.family, &from, &text)?);
+                self.network.queue(self.centre.text(self.family, &from, &text)?);
             }
             Command::Mms { from, location } => {
-                self.network.queue(self.air.mms(self.family, &from, &location)?);
+                self.network.queue(self.centre.mms(self.family, &from, &location)?);
             }
             Command::Store { from, text } => {
-                for pdu in self.air.class_2(&from, &text)? {
+                for pdu in self.centre.class_2(&from, &text)? {
                     let stored = self.card.write(SimStatus::Unread, &pdu);
                     self.indicate(
                         stored.map_or(Unsolicited::SimSmsStorageFull, Unsolicited::NewSmsOnSim),
@@ -222,43 +222,50 @@ impl Radio {
                 return self.reply(serial, answer);
             }
         };
-        let outbound = Outbound::read(&message);
-        let outcome = self.judge(outbound.as_ref(), over_ims);
-        let (to, text) = outbound.as_ref().map(|read| (read.recipient(), read.text())).unzip();
+        let submitted = SubmittedMessage::read(&message);
+        let outcome = self.judge(submitted.as_ref(), over_ims);
+        let (to, text) = submitted.as_ref().map(|read| (read.recipient(), read.text())).unzip();
         let text = text.flatten();
         self.note(Seen::Submit(Submission { message, over_ims, expect_more, to, text, outcome }));
-        self.send(serial, outbound, outcome, now);
+        self.send(serial, submitted, outcome, now);
     }
 
-    fn judge(&mut self, outbound: Option<&Outbound>, over_ims: bool) -> Outcome {
+    fn judge(&mut self, submitted: Option<&SubmittedMessage>, over_ims: bool) -> Outcome {
         let fail = |error| Outcome::Fault(Fault::Fail(error));
-        match outbound {
+        match submitted {
             _ if self.state != RadioState::On => fail(RadioError::RADIO_NOT_AVAILABLE),
             _ if !(if over_ims { self.ims } else { self.in_service }) => {
                 fail(RadioError::NETWORK_NOT_READY)
             }
             None => fail(RadioError::INVALID_SMS_FORMAT),
-            Some(outbound) if outbound.family() != self.family => {
+            Some(submitted) if submitted.family() != self.family => {
                 fail(RadioError::MODE_NOT_SUPPORTED)
             }
-            Some(outbound) => match self.fault.as_mut().and_then(FaultPlan::next) {
+            Some(submitted) => match self.fault.as_mut().and_then(FaultPlan::next) {
                 Some(fault) => Outcome::Fault(fault),
-                None => Outcome::Sent { reference: self.air.reference(outbound) },
+                None => Outcome::Sent { reference: self.centre.reference(submitted) },
             },
         }
     }
 
-    fn send(&mut self, serial: Serial, outbound: Option<Outbound>, outcome: Outcome, now: Instant) {
-        let (error, reference, consequences) = match (outcome, outbound) {
+    fn send(
+        &mut self,
+        serial: Serial,
+        submitted: Option<SubmittedMessage>,
+        outcome: Outcome,
+        now: Instant,
+    ) {
+        let (error, reference, consequences) = match (outcome, submitted) {
             (Outcome::Fault(Fault::Stall), _) => return,
             (Outcome::Fault(Fault::HangUp), _) => return self.disconnect(),
-            (Outcome::Fault(Fault::Fail(error)), outbound) => {
+            (Outcome::Fault(Fault::Fail(error)), submitted) => {
                 // A retry is to carry the reference of the attempt that failed.
-                let retry = outbound.filter(|_| error == RadioError::SMS_SEND_FAIL_RETRY);
-                (error, retry.map(|outbound| self.air.reference(&outbound)), Vec::new())
+                let retry = submitted.filter(|_| error == RadioError::SMS_SEND_FAIL_RETRY);
+                (error, retry.map(|submitted| self.centre.reference(&submitted)), Vec::new())
             }
-            (Outcome::Sent { reference }, outbound) => {
-                let carried = outbound.map(|sent| self.air.carry(sent, reference, self.reports));
+            (Outcome::Sent { reference }, submitted) => {
+                let carried =
+                    submitted.map(|sent| self.centre.carry(sent, reference, self.reports));
                 (RadioError::SUCCESS, Some(reference), carried.unwrap_or_default())
             }
         };
@@ -330,8 +337,8 @@ impl Radio {
                 Reply::Index(self.card.write_gsm(status, &message)?)
             }
             Request::CdmaWriteSmsToRuim(status, message) => {
-                let content =
-                    super::air::ruim_record(&message).ok_or(RadioError::INVALID_SMS_FORMAT)?;
+                let content = super::service_centre::ruim_record(&message)
+                    .ok_or(RadioError::INVALID_SMS_FORMAT)?;
                 Reply::Index(self.card.write(status, &content)?)
             }
             _ => return Err(RadioError::REQUEST_NOT_SUPPORTED),
