@@ -140,7 +140,8 @@ impl Handle {
         self.post(Command::SwitchRadiosOn(allowed));
     }
 
-    /// Ends the event loop.
+    /// Ends the event loop. If a modem has a part, the loop first waits up to five seconds for the
+    /// answer, and for the platform to fire the result. Other parts stay queued for the next start.
     pub fn stop(&self) {
         self.post(Command::Stop);
     }

@@ -45,8 +45,13 @@ impl Links {
         links.flat_map(|(&slot, link)| events_of(link).map(move |event| (slot, event))).collect()
     }
 
-    /// Sleeps until a modem or `waker` has something, and says whether `waker` has.
-    pub fn wait(&self, waker: BorrowedFd<'_>, timeout: Option<Duration>) -> io::Result<bool> {
+    /// Sleeps until a modem, `waker` or `timer` has something, and says whether `waker` has.
+    pub fn wait(
+        &self,
+        waker: BorrowedFd<'_>,
+        timer: BorrowedFd<'_>,
+        timeout: Option<Duration>,
+    ) -> io::Result<bool> {
         let now = Instant::now();
         let timeout =
             self.0.values().filter_map(|link| link.poll_timeout(now)).chain(timeout).min();
@@ -54,7 +59,7 @@ impl Links {
         let timeout = timeout.map_or(PollTimeout::NONE, |timeout| {
             PollTimeout::try_from(timeout.as_micros().div_ceil(1000)).unwrap_or(PollTimeout::MAX)
         });
-        let mut fds = vec![PollFd::new(waker, PollFlags::POLLIN)];
+        let mut fds = Vec::from([waker, timer].map(|fd| PollFd::new(fd, PollFlags::POLLIN)));
         fds.extend(self.0.values().filter_map(|link| {
             let write = if link.wants_write() { PollFlags::POLLOUT } else { PollFlags::empty() };
             Some(PollFd::new(link.fd()?, PollFlags::POLLIN | write))

@@ -1,7 +1,11 @@
-//! The event loop: it gives the dispatcher its sockets, its store and its clock.
+//! The event loop, which gives the dispatcher its sockets, its store and its clock.
+//!
+//! One thread runs a [`Daemon`], and the others reach it through a [`Handle`]. This module may use
+//! `dispatch`, `store`, `ril`, `pdu`, `ids` and `time`. It knows nothing of binder or of a platform.
 
 mod handle;
 mod links;
+mod timer;
 mod watchdog;
 
 use std::collections::BTreeMap;
@@ -17,6 +21,7 @@ use nix::sys::eventfd::{EfdFlags, EventFd};
 use self::handle::Command;
 pub use self::handle::{Handle, Stopped};
 use self::links::Links;
+use self::timer::BootTimer;
 use self::watchdog::Watchdog;
 use crate::dispatch::{
     Dispatcher, Event, InboundResult, Input, Limits, Output, RadioFailure, Refusal, Task, Ticket,
@@ -24,10 +29,13 @@ use crate::dispatch::{
 use crate::ids::{Sim, Slot};
 use crate::ril::{self, Connection, Reply, Unsolicited};
 use crate::store::{self, Store};
-use crate::time::{Clock, Time};
+use crate::time::{Clock, ClockReading, Time};
 
 /// How often a nearly full file system is looked at. Linux has no event for space coming free.
 const SPACE_CHECK: Duration = Duration::from_secs(2);
+
+/// How long a daemon that is told to stop waits for the modem's answer to a part in flight.
+const STOP_GRACE: Duration = Duration::from_secs(5);
 
 /// How many commands are taken before the modems get a turn.
 const COMMANDS_PER_TURN: usize = 256;
@@ -63,6 +71,9 @@ pub struct Daemon {
     store: Store,
     links: Links,
     clock: Clock,
+    /// The first reading of the clocks, which names this boot.
+    started: ClockReading,
+    timer: BootTimer,
     handle: Handle,
     commands: Receiver<Command>,
     waker: Arc<EventFd>,
@@ -72,6 +83,8 @@ pub struct Daemon {
     awaiting_hand_overs: Vec<SyncSender<()>>,
     scrub_at: Option<Time>,
     check_space_at: Option<Time>,
+    /// Set once the daemon has been told to stop: when it stops at the latest.
+    stop_at: Option<Time>,
     watchdog: Option<Duration>,
 }
 
@@ -85,9 +98,10 @@ enum Caller {
 impl Daemon {
     /// Locks and reads the state. Nothing is sent, and no socket is touched, until [`run`](Self::run).
     pub fn open(config: Config) -> Result<Self, Error> {
-        let (store, saved) = Store::open(&config.state)?;
-        let clock = Clock::start();
-        let mut dispatcher = Dispatcher::new(clock.now(), config.limits, saved);
+        let (store, saved, mut bookkeeping) = Store::open_with_bookkeeping(&config.state)?;
+        let started = ClockReading::of_system();
+        let clock = Clock::on(&bookkeeping.resume_timeline(&saved, &config.limits, started));
+        let mut dispatcher = Dispatcher::resume(clock.now(), config.limits, saved, bookkeeping);
         let mut links = Links::default();
         for (slot, path) in (0..=u8::MAX).map(Slot).zip(config.rild) {
             links.insert(slot, Connection::dial(path));
@@ -103,6 +117,8 @@ impl Daemon {
             store,
             links,
             clock,
+            started,
+            timer: BootTimer::new().map_err(|errno| Error::Wait(errno.into()))?,
             handle,
             commands,
             waker,
@@ -112,6 +128,7 @@ impl Daemon {
             // A daemon that was killed may have left a commit unsynced, and we are about to rely on it.
             scrub_at: Some(clock.now()),
             check_space_at: Some(clock.now()),
+            stop_at: None,
             watchdog: config.watchdog,
         })
     }
@@ -128,11 +145,7 @@ impl Daemon {
             self.do_chores();
             let mut taken = 0;
             while let Some(command) = self.commands.try_iter().next() {
-                if !self.obey(command, &mut platform) {
-                    self.settle(&mut platform);
-                    self.store.scrub();
-                    return Ok(());
-                }
+                self.obey(command, &mut platform);
                 taken += 1;
                 if taken == COMMANDS_PER_TURN {
                     break;
@@ -146,18 +159,27 @@ impl Daemon {
             if self.dispatcher.has_handed_over_everything() {
                 self.awaiting_hand_overs.drain(..).for_each(|caller| answer(&caller, ()));
             }
+            if self.is_done() {
+                self.store.scrub();
+                return Ok(());
+            }
             let timeout =
                 if taken == COMMANDS_PER_TURN { Some(Duration::ZERO) } else { self.timeout() };
             drop(watchdog);
-            if self.links.wait(self.waker.as_fd(), timeout).map_err(Error::Wait)? {
+            self.timer.set(timeout).map_err(|errno| Error::Wait(errno.into()))?;
+            if self.links.wait(self.waker.as_fd(), self.timer.fd(), timeout).map_err(Error::Wait)? {
                 // It only resets the counter; the commands are in the channel.
                 let _ = self.waker.read();
             }
         }
     }
 
-    /// Says `false` for the command to stop.
-    fn obey(&mut self, command: Command, platform: &mut impl FnMut(Task)) -> bool {
+    fn is_done(&self) -> bool {
+        let is_due = |due| due <= self.clock.now() || !self.dispatcher.is_finishing_sends();
+        self.stop_at.is_some_and(is_due)
+    }
+
+    fn obey(&mut self, command: Command, platform: &mut impl FnMut(Task)) {
         match command {
             Command::Send(message, caller) => {
                 let ticket = self.ticket(Caller::Send(caller));
@@ -200,9 +222,12 @@ impl Daemon {
             }
             Command::AwaitHandOvers(caller) => self.awaiting_hand_overs.push(caller),
             Command::SwitchRadiosOn(allowed) => self.dispatcher.switch_radios_on(allowed),
-            Command::Stop => return false,
+            Command::Stop => {
+                let grace =
+                    if self.dispatcher.stop_sending() { STOP_GRACE } else { Duration::ZERO };
+                self.stop_at.get_or_insert(self.clock.now() + grace);
+            }
         }
-        true
     }
 
     fn hear(&mut self, slot: Slot, event: ril::Event) {
@@ -219,7 +244,8 @@ impl Daemon {
             let commit = self.dispatcher.poll_commit(self.clock.now());
             let mut news = self.perform(platform);
             if let Some(commit) = commit {
-                let stored = self.store.commit(&commit);
+                let stored =
+                    self.store.commit_with_bookkeeping(&commit, self.dispatcher.bookkeeping());
                 self.scrub_at = Some(self.clock.now() + self.store.scrub_delay());
                 self.dispatcher.stored(self.clock.now(), stored);
                 news.extend(self.perform(platform));
@@ -264,6 +290,7 @@ impl Daemon {
     }
 
     fn do_chores(&mut self) {
+        self.dispatcher.follow_date(self.started.again());
         let now = self.clock.now();
         if self.scrub_at.is_some_and(|due| due <= now) {
             self.scrub_at = None;
@@ -281,7 +308,8 @@ impl Daemon {
     }
 
     fn timeout(&self) -> Option<Duration> {
-        let deadlines = [self.dispatcher.poll_timeout(), self.scrub_at, self.check_space_at];
+        let deadlines =
+            [self.dispatcher.poll_timeout(), self.scrub_at, self.check_space_at, self.stop_at];
         deadlines.into_iter().flatten().min().map(|due| due.since(self.clock.now()))
     }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use std::time::Duration;
 
 use super::journal::Journal;
-use super::{Counters, Limits, Output, Task};
+use super::{Bookkeeping, Counters, Limits, Output, Task};
 use crate::ids::{MessageId, ReceivedId};
 use crate::pdu::Timestamp;
 use crate::time::Time;
@@ -16,15 +16,22 @@ const RECENT_EVENTS: usize = 32;
 /// How long the device stays awake for a task that the platform has not answered.
 const TASK_WAKE_TIME: Duration = Duration::from_secs(10);
 
+/// A stored time may lie this far ahead without the clock counting as set back.
+const CLOCK_SLACK: Duration = Duration::from_secs(60);
+
 pub(super) struct Context {
     pub now: Time,
     pub limits: Limits,
     pub journal: Journal,
+    /// It goes to the store with each commit.
+    pub bookkeeping: Bookkeeping,
     pub outputs: VecDeque<Output>,
     pub counters: Counters,
     /// Whether there is a platform to give tasks to.
     pub attached: bool,
     pub may_switch_radios_on: bool,
+    /// The daemon is stopping, so no further part is given to a modem.
+    pub stopping: bool,
     /// Until when an unanswered task keeps the device awake.
     pub awake_until: Time,
     /// For each message, how many results, waits and reports still need its intents.
@@ -34,11 +41,18 @@ pub(super) struct Context {
 }
 
 impl Context {
-    pub fn new(now: Time, limits: Limits, last_received: ReceivedId) -> Self {
+    pub fn new(
+        now: Time,
+        limits: Limits,
+        bookkeeping: Bookkeeping,
+        last_received: ReceivedId,
+    ) -> Self {
         Self {
             now,
             limits,
             journal: Journal::default(),
+            bookkeeping,
+            stopping: false,
             outputs: VecDeque::new(),
             counters: Counters::default(),
             attached: false,
@@ -48,6 +62,18 @@ impl Context {
             recent: VecDeque::new(),
             last_received,
         }
+    }
+
+    /// The date at `time`, in seconds since 1970.
+    pub fn date(&self, time: Time) -> i64 {
+        self.bookkeeping.timeline.map_or(time.unix_seconds(), |timeline| timeline.date(time))
+    }
+
+    /// Whether there is no telling how long ago `time` was: the device has been switched off since,
+    /// or the caller's clock has gone back.
+    pub fn is_of_unknown_age(&self, time: Time) -> bool {
+        let timeline = self.bookkeeping.timeline;
+        time > self.now + CLOCK_SLACK || timeline.is_some_and(|line| line.is_before_gap(time))
     }
 
     pub fn output(&mut self, output: Output) {
@@ -100,7 +126,7 @@ impl Context {
 
     pub fn recent_events(&self) -> Vec<String> {
         let line = |(at, event): &(Time, String)| {
-            format!("{} {event}", Timestamp::from_unix(at.unix_seconds(), 0))
+            format!("{} {event}", Timestamp::from_unix(self.date(*at), 0))
         };
         self.recent.iter().map(line).collect()
     }

@@ -7,14 +7,14 @@ use super::receive::InboundSmsHandler;
 use super::send::OutboundSmsHandler;
 use super::status_reports::StatusReports;
 use super::{
-    Cancellation, Commit, Event, Input, Limits, NotQueued, Output, QueuedMessage, RadioFailure,
-    Route, Saved, SimStatus, Status, Stored, Task,
+    Bookkeeping, Cancellation, Commit, Event, Input, Limits, NotQueued, Output, QueuedMessage,
+    RadioFailure, Route, Saved, SimStatus, Status, Stored, Task,
 };
 use crate::ids::{MessageId, ReceivedId, Slot, Uid};
 use crate::pdu::cdma::{self, Layout};
 use crate::pdu::Format;
 use crate::ril::{self, RadioError, Request, Serial, Unsolicited};
-use crate::time::Time;
+use crate::time::{ClockReading, Time};
 
 /// The whole of the daemon's logic, without its I/O.
 ///
@@ -35,12 +35,20 @@ pub struct Dispatcher {
 }
 
 impl Dispatcher {
-    /// Takes up where the daemon that left `saved` stopped.
+    /// Takes up where the daemon that left `saved` stopped, without its [`Bookkeeping`]. Times are
+    /// then taken for dates.
     pub fn new(now: Time, limits: Limits, saved: Saved) -> Self {
+        Self::resume(now, limits, saved, Bookkeeping::default())
+    }
+
+    /// Takes up where the daemon that left `saved` and `bookkeeping` stopped.
+    pub fn resume(now: Time, limits: Limits, saved: Saved, bookkeeping: Bookkeeping) -> Self {
+        let last_received = bookkeeping.last_received(&saved).unwrap_or(ReceivedId(0));
         let Saved { messages, trackers, waits, reports, arrivals, seen, references } = saved;
-        let lasts = [reports.keys().last(), arrivals.keys().last(), seen.keys().last()];
-        let last_received = lasts.into_iter().flatten().max().copied().unwrap_or(ReceivedId(0));
-        let mut cx = Context::new(now, limits, last_received);
+        let mut cx = Context::new(now, limits, bookkeeping, last_received);
+        if cx.bookkeeping.timeline.is_some() {
+            cx.journal.touch();
+        }
         Self {
             radios: Radios::default(),
             outbound: OutboundSmsHandler::restore(&mut cx, messages, &trackers, references),
@@ -55,6 +63,31 @@ impl Dispatcher {
     pub fn first_free_id(&self) -> MessageId {
         let after_saved = self.cx.held_messages().max().map_or(0, |id| id.0.saturating_add(1));
         MessageId(after_saved.max(self.cx.now.0).max(1))
+    }
+
+    /// What the store must write together with each commit.
+    pub fn bookkeeping(&self) -> &Bookkeeping {
+        &self.cx.bookkeeping
+    }
+
+    /// Notices whether the date has been set. That changes no age and no deadline, only the dates
+    /// that are shown. This counts as an input.
+    pub fn follow_date(&mut self, clocks: ClockReading) {
+        if self.cx.bookkeeping.timeline.as_mut().is_some_and(|line| line.follow_date(clocks)) {
+            self.cx.journal.touch();
+        }
+    }
+
+    /// Gives no further part to a modem, and says whether a modem still has one.
+    pub(crate) fn stop_sending(&mut self) -> bool {
+        self.cx.stopping = true;
+        self.outbound.has_part_in_flight()
+    }
+
+    /// Whether a modem has yet to answer for a part, or the platform to confirm a result.
+    pub(crate) fn is_finishing_sends(&self) -> bool {
+        self.outbound.has_part_in_flight()
+            || self.cx.attached && self.outbound.has_result_in_flight()
     }
 
     /// Takes an input.
@@ -123,8 +156,8 @@ impl Dispatcher {
         let Self { cx, radios, outbound, reports, inbound, .. } = self;
         reports.expire(cx);
         inbound.advance(cx, radios, |cx, report| {
-            let part_in_flight = outbound.has_part_in_flight(report.sim.slot);
-            reports.hear(cx, report, part_in_flight);
+            let in_flight = outbound.recipients_in_flight(report.sim.slot);
+            reports.receive(cx, report, &in_flight);
         });
         outbound.advance(cx, radios);
         let mut commit = cx.journal.take(now);
@@ -330,7 +363,7 @@ impl Dispatcher {
                 if let Some(wait) = self.outbound.radio_answered(cx, radio, part, response) {
                     self.reports.await_report(cx, wait);
                 }
-                self.reports.send_ended(cx, slot);
+                self.reports.send_ended(cx, slot, &self.outbound.recipients_in_flight(slot));
             }
             Purpose::Card(step) => self.inbound.card_answered(cx, radio, step, response),
             Purpose::Caller(ticket) => {
@@ -346,6 +379,7 @@ impl Dispatcher {
             self.outbound.has_unfired() || self.reports.has_unfired() || self.inbound.is_offering();
         let needed = storing && !self.cx.journal.is_stale()
             || self.outbound.is_sending()
+            || self.inbound.is_joining()
             || self.radios.iter().any(|radio| radio.is_busy())
             || unanswered && self.cx.now < self.cx.awake_until;
         if self.cx.attached && self.wake_lock.replace(needed) != Some(needed) {

@@ -9,12 +9,14 @@ use super::{Change, Commit, Stored};
 use crate::time::Time;
 
 /// How often a store that cannot be written is tried again.
-pub(super) const RETRY: Duration = Duration::from_secs(5);
+const RETRY: Duration = Duration::from_secs(5);
 
 #[derive(Default)]
 pub(super) struct Journal {
     changes: Vec<Change>,
     awaited: bool,
+    /// The bookkeeping has changed, and needs a commit even if nothing else does.
+    touched: bool,
     /// Set while the store is stale.
     retry_at: Option<Time>,
 }
@@ -31,12 +33,18 @@ impl Journal {
         self.changes.push(change);
     }
 
+    /// Asks for a commit, so that the bookkeeping is stored.
+    pub fn touch(&mut self) {
+        self.touched = true;
+    }
+
     /// The next commit, if one is due. If it is to `replace`, the caller fills it.
     pub fn take(&mut self, now: Time) -> Option<Commit> {
         let (changes, sync) =
             (std::mem::take(&mut self.changes), std::mem::take(&mut self.awaited));
+        let has_news = std::mem::take(&mut self.touched) || !changes.is_empty();
         match self.retry_at {
-            None => (!changes.is_empty()).then_some(Commit { replace: false, sync, changes }),
+            None => has_news.then_some(Commit { replace: false, sync, changes }),
             Some(due) if sync || due <= now => {
                 Some(Commit { replace: true, sync: true, changes: Vec::new() })
             }

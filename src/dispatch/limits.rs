@@ -13,7 +13,8 @@ pub struct Limits {
     pub send_timeout: Duration,
     /// The pause before a retry that the modem asked for.
     pub retry_delay: Duration,
-    /// How long a message may stay unsent. Messaging tells its user that it failed after this.
+    /// A waiting message fails once its SIM has sent nothing for this long. Messaging tells its
+    /// user that a message has failed after the same five minutes.
     pub unsent_lifetime: Duration,
     /// How long a status report is awaited.
     pub report_lifetime: Duration,

@@ -7,6 +7,7 @@
 //! `send/` takes a message to the modem, `receive/` takes one to the apps, and `status_reports.rs`
 //! matches reports to sent parts. This module may use `pdu`, the types of `ril`, `ids` and `time`.
 
+mod bookkeeping;
 mod context;
 mod dispatcher;
 mod event;
@@ -28,6 +29,8 @@ mod task;
 mod tracker;
 
 pub use crate::pdu::Delivery;
+pub use bookkeeping::Bookkeeping;
+pub(crate) use bookkeeping::JoinedPart;
 pub use dispatcher::Dispatcher;
 pub use event::{Answer, CarrierAnswer, Event};
 pub use io::{Input, Output, RadioFailure, Ticket};

@@ -106,7 +106,8 @@ pub struct AwaitedReport {
 pub struct InboundSmsTracker {
     /// Its name.
     pub id: ReceivedId,
-    /// The first part to arrive of the message that it belongs to.
+    /// Its own name while it waits. Once its long message has been put together, a later name that
+    /// all the parts share.
     pub set: ReceivedId,
     /// Where it arrived.
     pub sim: Sim,
@@ -116,7 +117,7 @@ pub struct InboundSmsTracker {
     pub format: Format,
     /// The part, laid out as in the `pdus` extra.
     pub pdu: Vec<u8>,
-    /// The date, in Unix seconds, from which its reference belongs to a newer message.
+    /// The date, in Unix seconds, of a newer message under its reference that is already whole.
     pub reused_at: Option<i64>,
 }
 

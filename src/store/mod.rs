@@ -1,5 +1,10 @@
 //! The dispatcher's state on disk, in SQLite.
+//!
+//! `v1.sql` and `v2.sql` are the schema. `read.rs`, `write.rs` and `bookkeeping.rs` turn records
+//! into rows and back. `database.rs` opens and migrates a file, and `wal.rs` looks after SQLite's
+//! log. This module may use the records of `dispatch`, and `pdu`, `ids` and `time`.
 
+mod bookkeeping;
 mod column;
 mod database;
 mod error;
@@ -20,14 +25,15 @@ use rusqlite::{ffi, Connection};
 pub use database::{open, set_aside};
 pub use error::{is_damage, Error};
 
+use self::bookkeeping::Written;
 use self::wal::Wal;
-use crate::dispatch::{Change, Commit, Saved, Stored};
+use crate::dispatch::{Bookkeeping, Change, Commit, Saved, Stored};
 
 /// The database's name in the state directory.
 pub const FILE_NAME: &str = "ismsd.db";
 
 /// A released step never changes; a new format adds one.
-const MIGRATIONS: &[&str] = &[include_str!("v1.sql")];
+const MIGRATIONS: &[&str] = &[include_str!("v1.sql"), include_str!("v2.sql")];
 
 /// Android's threshold for "storage full".
 const MIN_FREE_BYTES: u128 = 1 << 20;
@@ -40,37 +46,46 @@ pub struct Store {
     /// Whether SQLite is set to sync each commit.
     syncing: bool,
     wal: Wal,
+    bookkeeping: Written,
     directory: Flock<File>,
 }
 
 impl Store {
-    /// Locks `directory`, making it if need be, and reads the state in it.
+    /// Locks `directory`, making it if need be, and reads the messages in it.
     pub fn open(directory: &Path) -> Result<(Self, Saved), Error> {
+        Self::open_with_bookkeeping(directory).map(|(store, saved, _)| (store, saved))
+    }
+
+    /// The same, and reads the dispatcher's bookkeeping too.
+    pub fn open_with_bookkeeping(directory: &Path) -> Result<(Self, Saved, Bookkeeping), Error> {
         let path = directory.join(FILE_NAME);
         let directory = lock(directory)?;
-        let mut store = Self { wal: Wal::new(&path), path, db: None, syncing: true, directory };
+        let load = |db: &Connection| Ok((read::load(db)?, bookkeeping::load(db)?));
+        let (wal, bookkeeping) = (Wal::new(&path), Written::default());
+        let mut store = Self { wal, bookkeeping, path, db: None, syncing: true, directory };
         let db = match open(&store.path, MIGRATIONS) {
             Ok(db) => db,
             // Only creating or migrating it needs room.
             Err(error) if error.is_full() => {
                 log::warn!("{error}; trying again when there is something to write");
-                let saved = database::preview(&store.path, MIGRATIONS)?.map(|db| read::load(&db));
+                let saved = database::preview(&store.path, MIGRATIONS)?.map(|db| load(&db));
                 let saved = saved.transpose().map_err(Error::sqlite(&store.path))?;
-                return Ok((store, saved.unwrap_or_default()));
+                let (saved, books) = saved.unwrap_or_default();
+                return Ok((store, saved, books));
             }
             Err(error) => return Err(error),
         };
-        match read::load(&db) {
-            Ok(saved) => {
-                store.db = Some(db);
-                Ok((store, saved))
+        match load(&db) {
+            Ok((saved, books)) => {
+                (store.db, store.bookkeeping) = (Some(db), Written::from(&books));
+                Ok((store, saved, books))
             }
             Err(damage) if is_damage(&damage) => {
                 let saved = read::salvage(&db);
                 set_aside(&store.path, Some(db), &damage)?;
                 let changes = saved.arrivals.values().cloned().map(Change::Arrival).collect();
                 store.commit(&Commit { replace: true, sync: true, changes });
-                Ok((store, saved))
+                Ok((store, saved, Bookkeeping::default()))
             }
             Err(cause) => Err(Error::sqlite(&store.path)(cause)),
         }
@@ -78,7 +93,16 @@ impl Store {
 
     /// Makes a commit. A failure is logged; the dispatcher knows what to do about it.
     pub fn commit(&mut self, commit: &Commit) -> Stored {
-        let Err(error) = self.try_commit(commit) else { return Stored::Yes };
+        self.commit_with_bookkeeping(commit, &Bookkeeping::default())
+    }
+
+    /// The same, and brings the bookkeeping up to date in the same transaction.
+    pub fn commit_with_bookkeeping(&mut self, commit: &Commit, books: &Bookkeeping) -> Stored {
+        let Err(error) = self.try_commit(commit, books) else {
+            self.bookkeeping = Written::from(books);
+            return Stored::Yes;
+        };
+        self.bookkeeping = Written::default();
         log::warn!("{error}");
         let Error::Sqlite { cause, .. } = error else { return Stored::No };
         if is_damage(&cause) {
@@ -113,7 +137,7 @@ impl Store {
         })
     }
 
-    fn try_commit(&mut self, commit: &Commit) -> Result<(), Error> {
+    fn try_commit(&mut self, commit: &Commit, books: &Bookkeeping) -> Result<(), Error> {
         let db = match &self.db {
             Some(db) => db,
             None => {
@@ -123,7 +147,8 @@ impl Store {
         };
         let sqlite = Error::sqlite(&self.path);
         set_syncing(db, &mut self.syncing, commit.sync).map_err(&sqlite)?;
-        self.wal.commit(db, Instant::now(), || write::commit(db, commit)).map_err(sqlite)?;
+        let also = || bookkeeping::write(db, books, &self.bookkeeping);
+        self.wal.commit(db, Instant::now(), || write::commit(db, commit, also)).map_err(sqlite)?;
         // Now, while nobody waits. If this fails, the next commit tries again.
         let _ = set_syncing(db, &mut self.syncing, true);
         Ok(())

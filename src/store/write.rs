@@ -11,11 +11,15 @@ use crate::ids::PartId;
 const EMPTY_ALL: &str = "DELETE FROM outgoing; DELETE FROM tracker; DELETE FROM wait;
     DELETE FROM report; DELETE FROM incoming; DELETE FROM seen; DELETE FROM sim;";
 
-/// Makes all of the commit or none of it.
-pub(super) fn commit(db: &Connection, commit: &Commit) -> rusqlite::Result<()> {
+/// Makes all of the commit, and of what `also` writes, or none of it.
+pub(super) fn commit(
+    db: &Connection,
+    commit: &Commit,
+    also: impl Fn() -> rusqlite::Result<()>,
+) -> rusqlite::Result<()> {
     // By hand, as rusqlite's `Transaction` compiles BEGIN and COMMIT anew each time.
     run(db, "BEGIN", [])?;
-    let written = write_all(db, commit).and_then(|()| run(db, "COMMIT", []));
+    let written = write_all(db, commit).and_then(|()| also()).and_then(|()| run(db, "COMMIT", []));
     if !db.is_autocommit() {
         run(db, "ROLLBACK", [])?;
     }
@@ -154,6 +158,6 @@ fn put_tracker(db: &Connection, part: PartId, tracker: &SmsTracker) -> rusqlite:
     )
 }
 
-fn run(db: &Connection, sql: &str, values: impl Params) -> rusqlite::Result<()> {
+pub(super) fn run(db: &Connection, sql: &str, values: impl Params) -> rusqlite::Result<()> {
     db.prepare_cached(sql)?.execute(values).map(drop)
 }

@@ -1,6 +1,8 @@
 //! The dispatcher on a virtual clock, and its store.
 
 mod cdma;
+mod clocks;
+mod joining;
 mod messages;
 mod phone;
 mod policy;

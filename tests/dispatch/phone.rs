@@ -13,7 +13,7 @@ use ismsd::ril::{
     self, ImsRegistration, RadioError, RadioState, RadioTechnology, Registration, Reply, Request,
     Serial, SmsResult, Unsolicited,
 };
-use ismsd::time::Time;
+use ismsd::time::{ClockReading, Time};
 
 use crate::messages::{pdu, SIM_1, SIM_2, START};
 
@@ -21,6 +21,7 @@ pub struct Phone {
     pub now: Time,
     pub dispatcher: Dispatcher,
     pub disk: Saved,
+    bookkeeping: Bookkeeping,
     /// What becomes of commits.
     pub disk_says: Stored,
     pub in_service: bool,
@@ -64,6 +65,7 @@ impl Phone {
             now: START,
             dispatcher: Dispatcher::new(START, limits.clone(), Saved::default()),
             disk: Saved::default(),
+            bookkeeping: Bookkeeping::default(),
             disk_says: Stored::Yes,
             in_service: true,
             technology: RadioTechnology::LTE,
@@ -84,9 +86,16 @@ impl Phone {
         phone
     }
 
+    /// Kills the daemon, and starts another that finds the clocks reading so.
+    pub fn restart_at(&mut self, clocks: ClockReading) {
+        self.now = self.bookkeeping.resume_timeline(&self.disk, &self.limits, clocks).now(clocks);
+        self.restart();
+    }
+
     /// Kills the daemon and starts another.
     pub fn restart(&mut self) {
-        self.dispatcher = Dispatcher::new(self.now, self.limits.clone(), self.disk.clone());
+        let (saved, bookkeeping) = (self.disk.clone(), self.bookkeeping.clone());
+        self.dispatcher = Dispatcher::resume(self.now, self.limits.clone(), saved, bookkeeping);
         self.requests.clear();
         self.connected = [false; 2];
         for slot in [SIM_1, SIM_2] {
@@ -201,6 +210,11 @@ impl Phone {
         self.now = end;
     }
 
+    /// Lets time pass while the device sleeps, so that no timer fires.
+    pub fn sleep(&mut self, seconds: u64) {
+        self.now = self.now + Duration::from_secs(seconds);
+    }
+
     pub fn results(&mut self) -> Vec<PartResult> {
         self.take(|task| if let Task::Result(result) = task { Some(result.clone()) } else { None })
     }
@@ -244,6 +258,7 @@ impl Phone {
             while let Some(commit) = self.dispatcher.poll_commit(self.now) {
                 if self.disk_says != Stored::No {
                     self.disk.apply(&commit);
+                    self.bookkeeping.clone_from(self.dispatcher.bookkeeping());
                 }
                 self.dispatcher.stored(self.now, self.disk_says);
             }

@@ -113,13 +113,12 @@ fn a_question_is_asked_again_after_a_crash_but_an_answer_is_kept() {
 }
 
 #[test]
-fn an_emergency_text_goes_next_and_is_no_premium_code() {
+fn an_emergency_text_is_no_premium_code() {
     let mut phone = Phone::new();
-    phone.send(text(&["a", "b"]));
     let mut message = premium(Premium::Never);
     (message.content, message.terms.emergency) = (Content::Text("help".into()), true);
     phone.send(message);
-    assert_eq!([1, 2, 3].map(|reference| words(&phone.succeed(reference))), ["a", "help", "b"]);
+    assert_eq!(words(&phone.succeed(1)), "help");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use ismsd::dispatch::*;
 use ismsd::ids::MessageId;
-use ismsd::pdu::Number;
+use ismsd::pdu::{gsm, Number, Timestamp};
 use ismsd::ril::{RadioError, Unsolicited};
 
 use crate::messages::*;
@@ -19,12 +19,11 @@ fn matched(phone: &mut Phone) -> Vec<(MessageId, Delivery)> {
 }
 
 #[test]
-fn a_report_must_match_sim_reference_and_recipient() {
+fn a_report_must_match_sim_and_reference_and_its_recipient_chooses() {
     let mut phone = Phone::new();
     let (friend, stranger) = (sent(&mut phone, FRIEND, 5), sent(&mut phone, STRANGER, 5));
     phone.receive_report(SIM_2, &report(5, FRIEND, 0, 0));
     phone.receive_report(SIM_1, &report(6, FRIEND, 0, 0));
-    phone.receive_report(SIM_1, &report(5, "+15555550111", 0, 0));
     assert_eq!(matched(&mut phone), []);
     phone.receive_report(SIM_1, &report(5, STRANGER, 0, 0x41));
     let national = report(5, "5555550123", 0, 0);
@@ -34,7 +33,7 @@ fn a_report_must_match_sim_reference_and_recipient() {
     let seen: Vec<_> = reports.iter().map(|r| (r.part.message, r.status, r.delivery)).collect();
     assert_eq!(seen, [(stranger, 0x41, Delivery::Failed), (friend, 0, Delivery::Delivered)]);
     assert_eq!(reports[1].pdu, pdu(national.encode()));
-    assert_eq!(phone.acks, vec![ACK; 5]);
+    assert_eq!(phone.acks, vec![ACK; 4]);
 }
 
 #[test]
@@ -121,4 +120,58 @@ fn a_broken_report_is_acknowledged() {
     phone.indicate(SIM_1, Unsolicited::NewSmsStatusReport(None));
     phone.indicate(SIM_1, Unsolicited::NewSmsStatusReport(Some(vec![0, 2])));
     assert_eq!(phone.acks, [ACK, ACK]);
+}
+
+/// What was dialled, and what the network's report calls it.
+const REWRITTEN: [(&str, &str); 4] = [
+    ("04111955550101", "+5511955550101"),
+    ("+525555550102", "+5215555550102"),
+    ("01015555550103", "+15555550103"),
+    ("+15555550104", "0044915555550104"),
+];
+
+#[test]
+fn the_only_part_with_the_reference_gets_the_report_whatever_its_recipient_and_date() {
+    let mut phone = Phone::new();
+    let timestamp = Timestamp { month: 15, ..date(0) };
+    for (dialled, reported) in REWRITTEN.into_iter().chain([(FRIEND, "4321")]) {
+        let id = sent(&mut phone, dialled, 1);
+        phone.receive_report(SIM_1, &gsm::StatusReport { timestamp, ..report(1, reported, 0, 0) });
+        assert_eq!(matched(&mut phone), [(id, Delivery::Delivered)]);
+    }
+}
+
+#[test]
+fn rewritten_recipients_still_choose_among_several_and_a_repeat_goes_to_no_other() {
+    let mut phone = Phone::new();
+    let ids = REWRITTEN.map(|(dialled, _)| sent(&mut phone, dialled, 1));
+    for n in [2, 0, 3, 1] {
+        for _ in 0..2 {
+            phone.receive_report(SIM_1, &report(1, REWRITTEN[n].1, 0, 0));
+        }
+        assert_eq!(matched(&mut phone), [(ids[n], Delivery::Delivered)]);
+    }
+}
+
+#[test]
+fn an_early_report_is_not_given_to_an_old_part_with_its_reference() {
+    for old_recipient in [STRANGER, FRIEND] {
+        let mut phone = Phone::new();
+        sent(&mut phone, old_recipient, 5);
+        phone.wait(3600);
+        let id = phone.send(reported(&["a"]));
+        phone.receive_report(SIM_1, &report(5, FRIEND, 3600, 0));
+        phone.succeed(5);
+        assert_eq!(matched(&mut phone), [(id, Delivery::Delivered)]);
+    }
+}
+
+#[test]
+fn a_date_that_fits_no_part_does_not_choose_one_that_lost_its_report_long_ago() {
+    let mut phone = Phone::new();
+    sent(&mut phone, FRIEND, 5);
+    phone.wait(3600);
+    let id = sent(&mut phone, FRIEND, 5);
+    phone.receive_report(SIM_1, &report(5, FRIEND, -400 * 24 * 3600, 0));
+    assert_eq!(matched(&mut phone), [(id, Delivery::Delivered)]);
 }

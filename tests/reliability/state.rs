@@ -37,9 +37,9 @@ fn a_newer_database_stops_the_daemon_with_a_clear_message() {
     let mut phone = Phone::start();
     phone.stop_daemon(Signal::SIGTERM);
     let path = phone.path("state/ismsd.db");
-    rusqlite::Connection::open(&path).unwrap().execute_batch("PRAGMA user_version = 2").unwrap();
+    rusqlite::Connection::open(&path).unwrap().execute_batch("PRAGMA user_version = 99").unwrap();
     let before = fs::read(&path).unwrap();
-    run(&mut phone.ismsd()).ended(1, "format version 2, from a newer ismsd");
+    run(&mut phone.ismsd()).ended(1, "format version 99, from a newer ismsd");
     assert!(fs::read(&path).unwrap() == before);
 }
 

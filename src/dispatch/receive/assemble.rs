@@ -1,5 +1,6 @@
 //! Makes one message of the parts that have arrived.
 
+use crate::dispatch::context::Context;
 use crate::dispatch::{Body, InboundSmsTracker, Received};
 use crate::ids::ReceivedId;
 use crate::pdu::cdma::{self, Layout};
@@ -14,10 +15,14 @@ struct DecodedPart {
     type_zero: bool,
 }
 
-/// `arrivals` are in order, and were each readable when they came.
-pub(super) fn assemble(id: ReceivedId, arrivals: &[InboundSmsTracker]) -> Option<Received> {
-    let parts: Vec<DecodedPart> = arrivals.iter().map(read).collect::<Option<_>>()?;
-    let (arrival, first) = (arrivals.first()?, parts.first()?);
+/// `trackers` are in order, and were each readable when they came.
+pub(super) fn assemble(
+    cx: &Context,
+    id: ReceivedId,
+    trackers: &[InboundSmsTracker],
+) -> Option<Received> {
+    let parts: Vec<DecodedPart> = trackers.iter().map(read).collect::<Option<_>>()?;
+    let (tracker, first) = (trackers.first()?, parts.first()?);
     let total = first.segment.concat.map_or(1, |concat| concat.total);
     let mut places: Vec<Option<&Payload>> = vec![None; total.into()];
     for DecodedPart { segment, .. } in &parts {
@@ -35,13 +40,13 @@ pub(super) fn assemble(id: ReceivedId, arrivals: &[InboundSmsTracker]) -> Option
         (pdu::Body::Data(bytes), Some(wap::PUSH_PORT)) => Body::WapPush(bytes),
         (pdu::Body::Data(bytes), port) => Body::Data { port, bytes },
     };
-    let arrived = || Timestamp::from_unix(arrival.at.unix_seconds(), 0);
+    let arrived = || Timestamp::from_unix(cx.date(tracker.at), 0);
     Some(Received {
         id,
         // The last to arrive is the likeliest to know its subscription.
-        sim: arrivals.iter().max_by_key(|part| part.id)?.sim,
-        format: arrival.format,
-        pdus: arrivals.iter().map(|part| part.pdu.clone()).collect(),
+        sim: trackers.iter().max_by_key(|part| part.id)?.sim,
+        format: tracker.format,
+        pdus: trackers.iter().map(|part| part.pdu.clone()).collect(),
         missing: missing.collect(),
         from: first.segment.sender.clone(),
         timestamp: first.segment.timestamp.unwrap_or_else(arrived),
@@ -52,9 +57,9 @@ pub(super) fn assemble(id: ReceivedId, arrivals: &[InboundSmsTracker]) -> Option
     })
 }
 
-fn read(arrival: &InboundSmsTracker) -> Option<DecodedPart> {
-    if arrival.format == Format::Gsm {
-        let deliver = Deliver::decode(gsm::split_smsc(&arrival.pdu).ok()?.1).ok()?;
+fn read(tracker: &InboundSmsTracker) -> Option<DecodedPart> {
+    if tracker.format == Format::Gsm {
+        let deliver = Deliver::decode(gsm::split_smsc(&tracker.pdu).ok()?.1).ok()?;
         return Some(DecodedPart {
             segment: deliver.segment(),
             voicemail: deliver.voicemail().filter(|_| !deliver.is_type_zero()),
@@ -62,7 +67,7 @@ fn read(arrival: &InboundSmsTracker) -> Option<DecodedPart> {
             type_zero: deliver.is_type_zero(),
         });
     }
-    let message = cdma::Message::decode(&arrival.pdu, Layout::AndroidPdu).ok()?;
+    let message = cdma::Message::decode(&tracker.pdu, Layout::AndroidPdu).ok()?;
     let (segment, voicemail) = match message.receive().ok()? {
         cdma::Received::Segment(segment) => (segment, None),
         cdma::Received::Voicemail(notice) => (message.segment(&Default::default()), Some(notice)),

@@ -1,20 +1,12 @@
 //! Sorts an incoming PDU of either format by what must be done with it.
 
-use std::time::Duration;
-
-use super::duplicates::fingerprint;
+use super::duplicates::stable_hash;
 use crate::dispatch::status_reports::ReceivedReport;
 use crate::dispatch::InboundResult;
 use crate::ids::Sim;
 use crate::pdu::cdma::{self, Layout};
 use crate::pdu::gsm::{self, Tpdu};
 use crate::pdu::{Class, Error, Format, Payload, Segment, Timestamp, Voicemail, Width};
-
-/// How long a dated PDU is known again: as long as service centres keep trying.
-const DATED_MEMORY: Duration = Duration::from_secs(7 * 24 * 60 * 60);
-
-/// Without a date, the same PDU may as well be the same words sent anew.
-const UNDATED_MEMORY: Duration = Duration::from_secs(5 * 60);
 
 /// TP-MMS and TP-LP, which a service centre may set differently when it tries again.
 const DELIVERY_FLAGS: u8 = 0x0C;
@@ -32,30 +24,38 @@ pub(super) enum Kind {
     Refused(InboundResult),
 }
 
-/// What placing a part needs to know of it.
+/// What the receiving side needs to know of a message, or of one part of a long message.
 pub(super) struct InboundPart {
     pub sender: String,
-    /// The service centre's time, in Unix seconds.
-    pub dated: Option<i64>,
-    /// Its set, and its place in that from 1.
-    pub concat: Option<(Concat, u8)>,
+    /// When the service centre took it.
+    pub timestamp: Option<Timestamp>,
+    /// What it shares with the other parts of its message, and its number among them, from 1.
+    pub concat: Option<(ConcatInfo, u8)>,
     /// A hash of its user data.
     pub content: i64,
-    /// A hash of all that a repeat of it has in common, and how long a repeat may take.
-    pub identity: Option<(i64, Duration)>,
+    /// A hash of all that the network's repeat of it has in common with it.
+    pub fingerprint: Option<i64>,
     pub class: Option<u8>,
     /// False if it is not meant to be kept, and so is taken even when storage is full.
     pub needs_room: bool,
 }
 
 /// What the parts of one message have in common, besides their sender.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Concat {
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct ConcatInfo {
     format: Format,
     wdp: bool,
-    width: Width,
+    is_16_bit: bool,
     reference: u16,
     pub total: u8,
+}
+
+impl ConcatInfo {
+    pub fn to_bytes(self) -> [u8; 6] {
+        let [low, high] = self.reference.to_le_bytes();
+        let is_cdma = self.format == Format::Cdma;
+        [is_cdma.into(), self.wdp.into(), self.is_16_bit.into(), low, high, self.total]
+    }
 }
 
 pub(super) fn classify(sim: Sim, format: Format, pdu: &[u8]) -> Result<Kind, Error> {
@@ -74,7 +74,7 @@ fn classify_gsm(sim: Sim, pdu: &[u8]) -> Result<Kind, Error> {
             // Encoded anew, so that padding from a modem or a SIM record makes no difference.
             let mut octets = deliver.encode();
             octets.iter_mut().take(1).for_each(|first| *first &= !DELIVERY_FLAGS);
-            let identity = fingerprint(&[&[sim.slot.0], &octets]);
+            let identity = stable_hash(&[&[sim.slot.0], &octets]);
             Kind::Message(InboundPart::new(deliver.segment(), deliver.voicemail(), identity))
         }
         Tpdu::StatusReport(report) if report.answers_command => Kind::Ignored,
@@ -100,16 +100,16 @@ fn classify_cdma(sim: Sim, pdu: &[u8]) -> Result<Kind, Error> {
             let teleservice = message.teleservice.0.to_le_bytes();
             let fields =
                 [&[sim.slot.0][..], &teleservice, segment.sender.as_bytes(), &message.bearer];
-            let identity = fingerprint(&fields);
+            let identity = stable_hash(&fields);
             Kind::Message(InboundPart::new(segment, None, identity))
         }
         // A count can return to what it was, so the same notice again is news.
         cdma::Received::Voicemail(_) => Kind::Message(InboundPart {
             sender: message.address.text(),
-            dated: None,
+            timestamp: None,
             concat: None,
             content: 0,
-            identity: None,
+            fingerprint: None,
             class: None,
             needs_room: false,
         }),
@@ -133,22 +133,22 @@ impl InboundPart {
     fn new(segment: Segment, voicemail: Option<Voicemail>, identity: i64) -> Self {
         let Segment { format, wdp, .. } = segment;
         let concat = segment.concat.map(|c| {
-            (Concat { format, wdp, width: c.width, reference: c.reference, total: c.total }, c.seq)
+            let is_16_bit = c.width == Width::Sixteen;
+            (ConcatInfo { format, wdp, is_16_bit, reference: c.reference, total: c.total }, c.seq)
         });
         let content = match &segment.payload {
             Payload::Septets(octets, _) | Payload::Ucs2(octets) | Payload::Octets(octets) => {
-                fingerprint(&[octets])
+                stable_hash(&[octets])
             }
-            Payload::Text(text) => fingerprint(&[text.to_string().as_bytes()]),
+            Payload::Text(text) => stable_hash(&[text.to_string().as_bytes()]),
         };
         let class = segment.class.map(Class::number);
-        let memory = if segment.timestamp.is_some() { DATED_MEMORY } else { UNDATED_MEMORY };
         Self {
-            dated: segment.timestamp.as_ref().map(Timestamp::unix_seconds),
+            timestamp: segment.timestamp,
             sender: segment.sender,
             concat,
             content,
-            identity: Some((identity, memory)),
+            fingerprint: Some(identity),
             class,
             needs_room: class != Some(0) && !voicemail.is_some_and(|notice| notice.discard),
         }

@@ -100,7 +100,7 @@ pub(super) fn offer(cx: &mut Context, id: ReceivedId, parts: &[InboundSmsTracker
     if !cx.attached {
         return;
     }
-    match assemble(id, parts) {
+    match assemble(cx, id, parts) {
         Some(message) => cx.task(Task::HandOver(message)),
         None => note!(cx, Error, "{id} can no longer be read; it stays in the store"),
     }

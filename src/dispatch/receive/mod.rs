@@ -1,10 +1,16 @@
-//! Receiving: store, then acknowledge, then hand over.
+//! Receiving: store each part, then acknowledge it, then hand its message over.
+//!
+//! `classify.rs` reads a PDU, `duplicates.rs` knows the network's repeats, `reassembly.rs` holds the
+//! parts of long messages, and `handover.rs` keeps a message until the platform has it. This module
+//! may use the files directly under `dispatch/`, except `dispatcher.rs`, and nothing in `send/`.
 
 mod acks;
 mod assemble;
 mod card;
 mod classify;
+mod crowding;
 mod duplicates;
+mod fit;
 mod handover;
 mod reassembly;
 mod storage_monitor;
@@ -16,7 +22,7 @@ use self::card::{CardResult, Records};
 use self::classify::{InboundPart, Kind};
 use self::duplicates::DuplicateFilter;
 use self::handover::Handover;
-use self::reassembly::{Place, Reassembly};
+use self::reassembly::Reassembly;
 use self::storage_monitor::SmsStorageMonitor;
 use super::context::{note, Context};
 use super::purpose::{AckId, CardStep};
@@ -27,8 +33,9 @@ use crate::ids::{ReceivedId, Sim, Slot};
 use crate::pdu::Format;
 use crate::time::Time;
 
+/// Everything that is being received. This does the work of Android's class of the same name.
 pub(super) struct InboundSmsHandler {
-    /// Taken one to a commit, so that each is placed knowing the fate of the one before.
+    /// Each gets a commit of its own, so that it is judged knowing whether the last one was stored.
     queue: VecDeque<Arriving>,
     staged: Option<Staged>,
     acks: Acks,
@@ -83,11 +90,30 @@ impl InboundSmsHandler {
             records: Records::default(),
             storage: SmsStorageMonitor::default(),
         };
-        for arrival in arrivals.into_values() {
-            match classify::classify(arrival.sim, arrival.format, &arrival.pdu) {
-                Ok(Kind::Message(part)) => inbound.keep(cx, arrival, &part),
-                _ => inbound.handover.add(cx, vec![arrival]),
+        let mut sets: BTreeMap<ReceivedId, Vec<_>> = BTreeMap::new();
+        for tracker in arrivals.into_values() {
+            match classify::classify(tracker.sim, tracker.format, &tracker.pdu) {
+                Ok(Kind::Message(part @ InboundPart { concat: Some(place), .. })) => {
+                    sets.entry(tracker.set).or_default().push((tracker, part, place));
+                }
+                _ => inbound.handover.add(cx, vec![tracker]),
             }
+        }
+        let mut waiting = Vec::new();
+        for (set, mut parts) in sets {
+            parts.sort_by_key(|(_, _, (_, number))| *number);
+            // Release 0.1.0 named a set after its first part, whether or not it was whole.
+            let is_joined = parts.iter().all(|(tracker, _, (concat, _))| {
+                tracker.id < set || parts.len() == usize::from(concat.total)
+            });
+            match is_joined {
+                true => inbound.handover.add(cx, parts.into_iter().map(|part| part.0).collect()),
+                false => waiting.extend(parts),
+            }
+        }
+        waiting.sort_by_key(|(tracker, ..)| tracker.id);
+        for (tracker, part, place) in waiting {
+            inbound.reassembly.restore(cx, tracker, &part, place);
         }
         inbound
     }
@@ -150,9 +176,7 @@ impl InboundSmsHandler {
     }
 
     pub fn end_incomplete_messages(&mut self, cx: &mut Context) {
-        while let Some(parts) = self.reassembly.take_any() {
-            self.handover.add(cx, parts);
-        }
+        self.reassembly.end_all(cx);
         self.handover.retry_now(cx);
     }
 
@@ -167,15 +191,20 @@ impl InboundSmsHandler {
         &mut self,
         cx: &mut Context,
         radios: &mut Radios,
-        mut hear: impl FnMut(&mut Context, ReceivedReport),
+        mut take_report: impl FnMut(&mut Context, ReceivedReport),
     ) {
-        while let Some(parts) = self.reassembly.take_expired(cx) {
-            self.handover.add(cx, parts);
-        }
         self.handover.advance(cx);
         while self.staged.is_none() {
             let Some(arriving) = self.queue.pop_front() else { break };
-            self.examine(cx, radios.get(arriving.source.sim.slot), arriving, &mut hear);
+            self.examine(cx, radios.get(arriving.source.sim.slot), arriving, &mut take_report);
+        }
+        // No wait ends while a part that could complete it is at hand.
+        if self.staged.is_none() {
+            self.reassembly.advance(cx);
+        }
+        // A store that cannot be written holds up no message that has been acknowledged.
+        if cx.journal.is_stale() {
+            self.hand_over_joined(cx);
         }
         for radio in radios.iter_mut() {
             self.acks.flush(cx, radio);
@@ -191,17 +220,18 @@ impl InboundSmsHandler {
 
     /// A commit was tried. Only now may what it held be acknowledged.
     pub fn stored(&mut self, cx: &mut Context, radios: &mut Radios, stored: Stored) {
+        self.hand_over_joined(cx);
         match self.staged.take() {
-            Some(Staged::Part(source, arrival, part, seen)) => {
+            Some(Staged::Part(source, tracker, part, seen)) => {
                 let radio = radios.get(source.sim.slot);
                 if stored != Stored::Yes && part.needs_room {
                     return self.conclude(cx, radio, source, InboundResult::OutOfMemory);
                 }
                 cx.counters.parts_received += 1;
-                note!(cx, Debug, "{}: {} taken", source.sim.slot, arrival.id);
+                note!(cx, Debug, "{}: {} taken", source.sim.slot, tracker.id);
                 self.conclude(cx, radio, source, InboundResult::Handled);
                 seen.into_iter().for_each(|seen| self.duplicates.add(seen));
-                self.keep(cx, arrival, &part);
+                self.keep(cx, tracker, &part);
             }
             Some(Staged::Report(source)) => {
                 self.conclude(cx, radios.get(source.sim.slot), source, InboundResult::Handled);
@@ -229,6 +259,10 @@ impl InboundSmsHandler {
         self.handover.messages()
     }
 
+    pub fn is_joining(&self) -> bool {
+        self.reassembly.is_deciding()
+    }
+
     pub fn is_offering(&self) -> bool {
         self.handover.is_offering()
     }
@@ -237,8 +271,8 @@ impl InboundSmsHandler {
         self.duplicates.snapshot(changes);
         self.reassembly.snapshot(changes);
         self.handover.snapshot(changes);
-        if let Some(Staged::Part(_, arrival, _, seen)) = &self.staged {
-            changes.push(Change::Arrival(arrival.clone()));
+        if let Some(Staged::Part(_, tracker, _, seen)) = &self.staged {
+            changes.push(Change::Arrival(tracker.clone()));
             changes.extend(seen.map(Change::Seen));
         }
     }
@@ -256,7 +290,7 @@ impl InboundSmsHandler {
         cx: &mut Context,
         radio: &mut Radio,
         Arriving { source, pdu }: Arriving,
-        hear: &mut impl FnMut(&mut Context, ReceivedReport),
+        take_report: &mut impl FnMut(&mut Context, ReceivedReport),
     ) {
         let Source { sim, format, origin } = source;
         let kind = classify::classify(sim, format, &pdu).unwrap_or_else(|error| {
@@ -264,34 +298,34 @@ impl InboundSmsHandler {
             Kind::Refused(InboundResult::GenericError)
         });
         let id = cx.new_received_id();
-        let arrival =
+        let tracker =
             InboundSmsTracker { id, set: id, sim, at: cx.now, format, pdu, reused_at: None };
         let result = match (kind, origin) {
             (Kind::Message(part), Origin::Injected(_)) if part.class != Some(1) => {
                 InboundResult::GenericError
             }
-            (Kind::Message(part), _) => match self.stage(cx, radio, source, arrival, part) {
+            (Kind::Message(part), _) => match self.stage(cx, radio, source, tracker, part) {
                 Some(result) => result,
                 None => return,
             },
             (_, Origin::Injected(_)) => InboundResult::GenericError,
             (Kind::Report(report), _) => {
-                hear(cx, report);
+                take_report(cx, report);
                 if cx.journal.is_awaited() {
                     return self.staged = Some(Staged::Report(source));
                 }
                 InboundResult::Handled
             }
             (Kind::TypeZero, _) => {
-                handover::offer(cx, id, &[arrival]);
+                handover::offer(cx, id, &[tracker]);
                 InboundResult::Handled
             }
             (Kind::DataDownload, Origin::Message(ack)) => {
-                let result = card::download(cx, radio, ack, arrival.pdu);
+                let result = card::download(cx, radio, ack, tracker.pdu);
                 return self.card_result(cx, radio, result);
             }
             (Kind::Broadcast { program }, _) => {
-                cx.task(Task::CdmaBroadcast { sim, pdu: arrival.pdu, program });
+                cx.task(Task::CdmaBroadcast { sim, pdu: tracker.pdu, program });
                 InboundResult::Handled
             }
             // Refusing a report would only bring it again.
@@ -309,37 +343,36 @@ impl InboundSmsHandler {
         cx: &mut Context,
         radio: &mut Radio,
         source: Source,
-        mut arrival: InboundSmsTracker,
+        tracker: InboundSmsTracker,
         part: InboundPart,
     ) -> Option<InboundResult> {
-        let repeat = part.identity.is_some_and(|(mark, _)| self.duplicates.is_repeat(cx, mark));
-        match self.reassembly.place(&arrival, &part) {
-            Place::Set(set) if !repeat => arrival.set = set,
-            _ => {
-                cx.counters.repeats_dropped += 1;
-                note!(cx, Info, "{}: dropped a repeat", source.sim.slot);
-                return Some(InboundResult::Handled);
-            }
+        let date = part.timestamp;
+        if part.fingerprint.is_some_and(|hash| self.duplicates.is_repeat(cx, hash, date)) {
+            cx.counters.repeats_dropped += 1;
+            note!(cx, Info, "{}: dropped a repeat", source.sim.slot);
+            return Some(InboundResult::Handled);
         }
         // What needs no room on disk still needs it in memory.
         let swamped = self.handover.parts() >= cx.limits.undelivered_parts.saturating_mul(2);
         if swamped || part.needs_room && !self.has_room(cx, radio) {
             return Some(InboundResult::OutOfMemory);
         }
-        let seen = part.identity.map(|(fingerprint, lifetime)| {
-            self.duplicates.prune(cx);
-            Fingerprint { id: arrival.id, fingerprint, until: cx.now + lifetime }
-        });
-        cx.journal.write(Change::Arrival(arrival.clone()));
+        let seen =
+            part.fingerprint.map(|hash| self.duplicates.fingerprint(cx, tracker.id, hash, date));
+        cx.journal.write(Change::Arrival(tracker.clone()));
         seen.into_iter().for_each(|seen| cx.journal.write(Change::Seen(seen)));
-        self.staged = Some(Staged::Part(source, arrival, part, seen));
+        self.staged = Some(Staged::Part(source, tracker, part, seen));
         None
     }
 
-    fn keep(&mut self, cx: &mut Context, arrival: InboundSmsTracker, part: &InboundPart) {
-        for parts in self.reassembly.add(cx, arrival, part) {
+    fn keep(&mut self, cx: &mut Context, tracker: InboundSmsTracker, part: &InboundPart) {
+        for parts in self.reassembly.add(cx, tracker, part) {
             self.handover.add(cx, parts);
         }
+    }
+
+    fn hand_over_joined(&mut self, cx: &mut Context) {
+        self.reassembly.take_joined().into_iter().for_each(|parts| self.handover.add(cx, parts));
     }
 
     fn conclude(

@@ -1,248 +1,379 @@
-//! Gathers the parts of long messages.
+//! Holds the parts of long messages until they can be put together, or have waited long enough.
 //!
-//! A reference says little: it comes round again, and some senders never change it. So parts must
-//! also be dated close together by the service centre, however late the network brings them.
+//! Parts with the same SIM, sender, reference and count wait in one group. `fit.rs` picks a message
+//! from a group. This file decides when, and what becomes of the parts that are left over.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use super::classify::{Concat, InboundPart};
+use super::classify::{ConcatInfo, InboundPart};
+use super::crowding::{Crowding, Sender};
+use super::duplicates::stable_hash;
+use super::fit::{self, Candidate, Places, RETRY_SPAN};
 use crate::dispatch::context::{note, Context};
-use crate::dispatch::{Change, InboundSmsTracker};
-use crate::ids::{ReceivedId, Slot};
+use crate::dispatch::{Change, InboundSmsTracker, JoinedPart};
+use crate::ids::ReceivedId;
 use crate::time::Time;
 
-/// The longest gap, in seconds, between the dates of a part and its nearest neighbour.
-const MAX_GAP: u64 = 30 * 60;
+/// How long a whole message with a part that fits badly waits for a better one. With the commit and
+/// the hand-over, that is within ten seconds.
+const WAIT_FOR_BETTER: Duration = Duration::from_millis(9500);
 
-/// The same part dated within this many seconds is its sender's retry, not a new message.
-const RETRY_GAP: u64 = 2 * 60;
-
-/// How long a set waits for stragglers once its reference has been used again.
+/// How long a part still waits once a newer message under its reference is whole, and how long any
+/// part waits after the latest of its group.
 const LINGER: Duration = Duration::from_secs(60);
 
 /// After a start, the time that the network gets to bring what it has been holding.
 const START_GRACE: Duration = Duration::from_secs(10 * 60);
 
-/// Where a part belongs.
-pub(super) enum Place {
-    /// In the set that this part began, or will begin.
-    Set(ReceivedId),
-    /// Nowhere: its set has it already.
-    Repeat,
+/// An expiry that is noticed later than this fell while the device slept.
+const OVERSLEPT: Duration = Duration::from_secs(1);
+
+/// The time that such a part then gets, as the rest of its message may be what woke the device.
+const WAKE_GRACE: Duration = Duration::from_secs(5);
+
+/// How many candidates one part number may have. This bounds the work of choosing among them.
+const MAX_CANDIDATES: usize = 32;
+
+/// How many joined parts are remembered, and for how long.
+const MAX_JOINED_PARTS: usize = 1024;
+const JOINED_PART_MEMORY: Duration = Duration::from_secs(24 * 60 * 60);
+
+/// What the parts of one group have in common.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct ConcatKey {
+    sender: Sender,
+    concat: ConcatInfo,
 }
 
-type Sender = (Slot, String);
+impl ConcatKey {
+    fn hash(&self) -> i64 {
+        let (slot, address) = &self.sender;
+        stable_hash(&[&[slot.0], address.as_bytes(), &self.concat.to_bytes()])
+    }
+}
+
+#[derive(Default)]
+struct Group {
+    places: Places,
+    /// Set while the group has a whole message that waits for a better part.
+    decide_at: Option<Time>,
+}
+
+/// The parts of one message, in order.
+pub(super) type Parts = Vec<InboundSmsTracker>;
 
 #[derive(Default)]
 pub(super) struct Reassembly {
-    /// Oldest first.
-    sets: BTreeMap<ReceivedId, Set>,
-    by_sender: BTreeMap<Sender, BTreeSet<ReceivedId>>,
+    groups: BTreeMap<ConcatKey, Group>,
+    /// Each waiting part's group, and its number.
+    index: BTreeMap<ReceivedId, (ConcatKey, u8)>,
     by_expiry: BTreeSet<(Time, ReceivedId)>,
-    parts: usize,
-}
-
-struct Set {
-    sender: Sender,
-    concat: Concat,
-    expires: Time,
-    reused_at: Option<i64>,
-    parts: BTreeMap<u8, Part>,
-}
-
-struct Part {
-    arrival: InboundSmsTracker,
-    dated: i64,
-    content: i64,
-}
-
-impl Set {
-    fn gap_to(&self, dated: i64) -> u64 {
-        self.parts.values().map(|part| part.dated.abs_diff(dated)).min().unwrap_or(0)
-    }
-
-    fn first_date(&self) -> i64 {
-        self.parts.values().map(|part| part.dated).min().unwrap_or(0)
-    }
+    undecided: BTreeSet<(Time, ConcatKey)>,
+    crowding: Crowding,
+    /// Until when a part that expired during sleep keeps the device awake.
+    awake_until: Option<Time>,
+    /// Messages that have been put together. They are handed over once the next commit has recorded
+    /// which parts they have, so that a restart cannot choose otherwise.
+    joined: Vec<Parts>,
 }
 
 impl Reassembly {
-    pub fn place(&self, arrival: &InboundSmsTracker, piece: &InboundPart) -> Place {
-        let Some((_, sequence)) = piece.concat else { return Place::Set(arrival.id) };
-        let dated = date(arrival, piece);
-        let is_same =
-            |part: &Part| part.content == piece.content && part.dated.abs_diff(dated) <= RETRY_GAP;
-        if self
-            .namesakes(arrival, piece)
-            .any(|(_, set)| set.parts.get(&sequence).is_some_and(is_same))
-        {
-            return Place::Repeat;
-        }
-        let fits = |set: &Set| {
-            !set.parts.contains_key(&sequence)
-                && set.gap_to(dated) <= MAX_GAP
-                && set.reused_at.map_or(true, |reused| dated < reused)
-        };
-        let newest_first = self.namesakes(arrival, piece).rev();
-        let nearest =
-            newest_first.filter(|(_, set)| fits(set)).min_by_key(|(_, set)| set.gap_to(dated));
-        Place::Set(nearest.map_or(arrival.id, |(id, _)| id))
-    }
-
-    /// Adds a part to the set that it names. Returns the sets that this ends, whole or not.
+    /// Adds a part that has just been stored. Returns the messages that can be handed over at once:
+    /// the part itself if it stands alone, and any that it crowds out.
     pub fn add(
         &mut self,
         cx: &mut Context,
-        arrival: InboundSmsTracker,
-        piece: &InboundPart,
-    ) -> Vec<Vec<InboundSmsTracker>> {
-        let Some((concat, sequence)) = piece.concat else { return vec![vec![arrival]] };
-        let (id, dated) = (arrival.set, date(&arrival, piece));
-        let sender = (arrival.sim.slot, piece.sender.clone());
-        let mut reused_at = arrival.reused_at;
-        let is_first = !self.sets.contains_key(&id);
-        if is_first {
-            reused_at = reused_at.or(self.supersede_namesakes(cx, &arrival, piece));
-            let lifetime = cx.limits.reassembly_lifetime;
-            let expires =
-                (arrival.at.min(cx.now) + lifetime).max(cx.now + lifetime.min(START_GRACE));
-            let set =
-                Set { sender: sender.clone(), concat, expires, reused_at: None, parts: [].into() };
-            self.sets.insert(id, set);
-            self.by_sender.entry(sender.clone()).or_default().insert(id);
-            self.by_expiry.insert((expires, id));
+        tracker: InboundSmsTracker,
+        part: &InboundPart,
+    ) -> Vec<Parts> {
+        let Some((concat, number)) = part.concat else { return vec![vec![tracker]] };
+        let key = self.insert(cx, tracker, part, (concat, number));
+        self.decide(cx, &key, false);
+        let mut crowded_out = Vec::new();
+        while let Some(id) = self.crowded_out(cx, &key, number) {
+            note!(cx, Warn, "there are too many incomplete messages, so {id} waits no longer");
+            let Some((_, parts)) = self.take_incomplete(cx, id) else { break };
+            crowded_out.push(parts.into_iter().map(|part| part.tracker).collect());
         }
-        let Some(set) = self.sets.get_mut(&id) else { return Vec::new() };
-        let arrival = InboundSmsTracker { reused_at: set.reused_at, ..arrival };
-        // Only a store from a release that read the part differently could have two in one place.
-        let displaced = set.parts.insert(sequence, Part { arrival, dated, content: piece.content });
-        self.parts += usize::from(displaced.is_none());
-        let mut ended: Vec<_> = displaced.into_iter().map(|part| vec![part.arrival]).collect();
-        if set.parts.len() == usize::from(concat.total) {
-            ended.extend(self.close(id));
-            return ended;
-        }
-        if let Some(reused_at) = reused_at {
-            self.supersede(cx, id, reused_at);
-        }
-        while let Some(id) = self.crowded_out(cx, &sender, id) {
-            note!(cx, Warn, "too many incomplete messages; {id} waits no longer");
-            ended.extend(self.close(id));
-        }
-        ended
+        crowded_out.retain(|parts: &Parts| !parts.is_empty());
+        crowded_out
     }
 
-    /// Takes a set that has waited long enough.
-    pub fn take_expired(&mut self, cx: &mut Context) -> Option<Vec<InboundSmsTracker>> {
-        let &(_, id) = self.by_expiry.first().filter(|(expires, _)| *expires <= cx.now)?;
-        note!(cx, Info, "{id} is still incomplete, and waits no longer");
-        self.close(id)
+    /// Adds a part that an earlier daemon left waiting. [`advance`](Self::advance) looks at it.
+    pub fn restore(
+        &mut self,
+        cx: &mut Context,
+        tracker: InboundSmsTracker,
+        part: &InboundPart,
+        place: (ConcatInfo, u8),
+    ) {
+        let key = self.insert(cx, tracker, part, place);
+        self.set_decide_at(&key, Some(cx.now));
     }
 
-    /// Takes any set, however long it may still wait.
-    pub fn take_any(&mut self) -> Option<Vec<InboundSmsTracker>> {
-        self.close(*self.sets.keys().next()?)
+    /// Ends the waits whose time has come.
+    pub fn advance(&mut self, cx: &mut Context) {
+        while let Some((_, key)) = self.undecided.first().filter(|(due, _)| *due <= cx.now) {
+            self.decide(cx, &key.clone(), false);
+        }
+        while let Some(&(due, id)) = self.by_expiry.first().filter(|(due, _)| *due <= cx.now) {
+            match self.extra_time(cx, id, due) {
+                Some(until) => self.set_expiry(id, until),
+                None => self.end(cx, id),
+            }
+        }
+        self.awake_until = self.awake_until.filter(|until| *until > cx.now);
+    }
+
+    /// Ends every wait now.
+    pub fn end_all(&mut self, cx: &mut Context) {
+        while let Some(&(_, id)) = self.by_expiry.first() {
+            self.end(cx, id);
+        }
+    }
+
+    /// Takes the messages that waited for a commit.
+    pub fn take_joined(&mut self) -> Vec<Parts> {
+        std::mem::take(&mut self.joined)
     }
 
     pub fn deadline(&self) -> Option<Time> {
-        self.by_expiry.first().map(|(expires, _)| *expires)
+        let expiry = self.by_expiry.first().map(|(due, _)| *due);
+        let decision = self.undecided.first().map(|(due, _)| *due);
+        [expiry, decision, self.awake_until].into_iter().flatten().min()
+    }
+
+    /// Whether a message will be handed over within seconds, so that the device must stay awake.
+    pub fn is_deciding(&self) -> bool {
+        !self.joined.is_empty() || !self.undecided.is_empty() || self.awake_until.is_some()
     }
 
     pub fn parts(&self) -> usize {
-        self.parts
+        self.crowding.parts() + self.joined.iter().map(Vec::len).sum::<usize>()
     }
 
     pub fn snapshot(&self, changes: &mut Vec<Change>) {
-        let parts = self.sets.values().flat_map(|set| set.parts.values());
-        changes.extend(parts.map(|part| Change::Arrival(part.arrival.clone())));
+        let waiting = self.groups.values().flat_map(|group| group.places.values().flatten());
+        let trackers = waiting.map(|part| &part.tracker).chain(self.joined.iter().flatten());
+        changes.extend(trackers.cloned().map(Change::Arrival));
     }
 
-    /// The sets with this part's SIM, sender, reference and count, oldest first.
-    fn namesakes<'a>(
-        &'a self,
-        arrival: &'a InboundSmsTracker,
-        piece: &'a InboundPart,
-    ) -> impl DoubleEndedIterator<Item = (ReceivedId, &'a Set)> {
-        let card = arrival.sim.subscription;
-        self.sets_of(&(arrival.sim.slot, piece.sender.clone())).filter(move |(_, set)| {
-            piece.concat.is_some_and(|(concat, _)| concat == set.concat)
-                && !set.parts.values().any(|part| part.arrival.sim.subscription.differs_from(card))
-        })
-    }
-
-    fn sets_of(&self, sender: &Sender) -> impl DoubleEndedIterator<Item = (ReceivedId, &Set)> {
-        let ids = self.by_sender.get(sender).into_iter().flatten();
-        ids.filter_map(|id| Some((*id, self.sets.get(id)?)))
-    }
-
-    /// A part begins a set under a reference that others have: marks those that are older. If one
-    /// is newer, it is this part that is late, and the date of that one is returned.
-    fn supersede_namesakes(
+    fn insert(
         &mut self,
-        cx: &mut Context,
-        arrival: &InboundSmsTracker,
-        piece: &InboundPart,
-    ) -> Option<i64> {
-        let dated = date(arrival, piece);
-        let (older, newer): (Vec<_>, Vec<_>) = self
-            .namesakes(arrival, piece)
-            .map(|(id, set)| (id, set.first_date()))
-            .partition(|(_, first)| *first <= dated);
-        older.into_iter().for_each(|(id, _)| self.supersede(cx, id, dated));
-        newer.into_iter().map(|(_, first)| first).min()
-    }
-
-    fn supersede(&mut self, cx: &mut Context, id: ReceivedId, reused_at: i64) {
-        let Some(set) = self.sets.get_mut(&id).filter(|set| set.reused_at.is_none()) else {
-            return;
-        };
-        set.reused_at = Some(reused_at);
-        for part in set.parts.values_mut() {
-            part.arrival.reused_at = Some(reused_at);
-            cx.journal.tidy(Change::Arrival(part.arrival.clone()));
-        }
-        self.by_expiry.remove(&(set.expires, id));
-        set.expires = set.expires.min(cx.now + LINGER);
-        self.by_expiry.insert((set.expires, id));
-    }
-
-    /// The set that must end because `growing` has grown past a limit.
-    fn crowded_out(
-        &self,
         cx: &Context,
-        sender: &Sender,
-        growing: ReceivedId,
-    ) -> Option<ReceivedId> {
-        let weight = |sender| self.sets_of(sender).map(|(_, set)| set.parts.len()).sum::<usize>();
-        let oldest_of = |sender| self.sets_of(sender).map(|(id, _)| id).find(|id| *id != growing);
-        if weight(sender) > cx.limits.incomplete_parts_per_sender {
-            return oldest_of(sender);
+        tracker: InboundSmsTracker,
+        part: &InboundPart,
+        (concat, number): (ConcatInfo, u8),
+    ) -> ConcatKey {
+        let key = ConcatKey { sender: (tracker.sim.slot, part.sender.as_str().into()), concat };
+        let lifetime = cx.limits.reassembly_lifetime;
+        let expires = match tracker.reused_at {
+            Some(_) => cx.now + lifetime.min(LINGER),
+            None => (tracker.at.min(cx.now) + lifetime).max(cx.now + lifetime.min(START_GRACE)),
+        };
+        self.index.insert(tracker.id, (key.clone(), number));
+        self.by_expiry.insert((expires, tracker.id));
+        self.crowding.add(&key.sender, tracker.id);
+        let mut candidate = Candidate {
+            tracker,
+            timestamp: part.timestamp,
+            content: stable_hash(&[&[number], &part.content.to_le_bytes()]),
+            from_original: None,
+            added: cx.now,
+            expires,
+            reprieved: false,
+        };
+        candidate.from_original = distance_from_original(cx, key.hash(), &candidate);
+        // Most part numbers never get a second candidate.
+        let places = &mut self.groups.entry(key.clone()).or_default().places;
+        places.entry(number).or_insert_with(|| Vec::with_capacity(1)).push(candidate);
+        key
+    }
+
+    /// Takes each whole message out of a group, unless it should wait for a better part.
+    fn decide(&mut self, cx: &mut Context, key: &ConcatKey, at_once: bool) {
+        self.set_decide_at(key, None);
+        while let Some(group) = self.groups.get(key) {
+            let hash = key.hash();
+            let is_reused = cx.bookkeeping.joined_parts.iter().any(|part| part.concat_key == hash);
+            let Some(choice) = fit::best_whole(&group.places, key.concat.total, is_reused) else {
+                return;
+            };
+            let due = choice.completed + WAIT_FOR_BETTER;
+            if choice.is_doubtful && cx.now < due && !at_once {
+                return self.set_decide_at(key, Some(due));
+            }
+            let parts: Vec<_> = choice.parts.iter().filter_map(|id| self.remove(*id)).collect();
+            self.retire_older_parts(cx, key, &parts);
+            self.join(cx, key, parts, choice.is_doubtful);
         }
-        if self.parts <= cx.limits.incomplete_parts {
+    }
+
+    /// Deals with the parts that were sent before `message`, which is whole, and are left over.
+    fn retire_older_parts(&mut self, cx: &mut Context, key: &ConcatKey, message: &[Candidate]) {
+        let dates = message.iter().map(Candidate::date);
+        let (Some(first), Some(last)) = (dates.clone().min(), dates.max()) else { return };
+        let (mut retries, mut older) = (Vec::new(), Vec::new());
+        let places =
+            self.groups.get_mut(key).into_iter().flat_map(|group| group.places.values_mut());
+        for part in places.flatten() {
+            let is_in_message = message.iter().any(|joined| joined.content == part.content);
+            if part.from_original.is_some() && !is_in_message && part.date() <= last {
+                retries.push(part.tracker.id);
+            } else if part.date() < first && part.tracker.reused_at.map_or(true, |at| first < at) {
+                // It may still meet the rest of its own message, but no later one.
+                part.tracker.reused_at = Some(first);
+                cx.journal.tidy(Change::Arrival(part.tracker.clone()));
+                older.push((part.tracker.id, part.expires.min(cx.now + LINGER)));
+            }
+        }
+        older.into_iter().for_each(|(id, expires)| self.set_expiry(id, expires));
+        retries.into_iter().filter_map(|id| self.remove(id)).for_each(|part| drop_retry(cx, &part));
+    }
+
+    /// Records that `parts` are one message. A choice that a restart might not make again must be
+    /// synced before the hand-over; any other needs no sync.
+    fn join(&mut self, cx: &mut Context, key: &ConcatKey, parts: Vec<Candidate>, sync: bool) {
+        let hash = key.hash();
+        parts.iter().for_each(|part| remember(cx, hash, part));
+        let places =
+            self.groups.get_mut(key).into_iter().flat_map(|group| group.places.values_mut());
+        for left in places.flatten() {
+            if parts.iter().any(|joined| joined.content == left.content) {
+                left.from_original = distance_from_original(cx, hash, left);
+            }
+        }
+        let set = cx.new_received_id();
+        let trackers = parts.into_iter().map(|part| InboundSmsTracker { set, ..part.tracker });
+        let trackers: Parts = trackers.collect();
+        for change in trackers.iter().cloned().map(Change::Arrival) {
+            match sync {
+                true => cx.journal.write(change),
+                false => cx.journal.tidy(change),
+            }
+        }
+        self.joined.push(trackers);
+    }
+
+    /// The later expiry, if any, that a part gets when its own is `due`.
+    fn extra_time(&mut self, cx: &Context, id: ReceivedId, due: Time) -> Option<Time> {
+        let group = self.groups.get(&self.index.get(&id)?.0)?;
+        let latest = group.places.values().flatten().map(|part| part.added).max()?;
+        let lingers_until = latest + cx.limits.reassembly_lifetime.min(LINGER);
+        let part = self.candidate(id)?;
+        if part.tracker.reused_at.is_none() && cx.now < lingers_until {
+            return Some(lingers_until);
+        }
+        if cx.now.since(due) <= OVERSLEPT || std::mem::replace(&mut part.reprieved, true) {
             return None;
         }
-        // Whoever holds more than any one message has is a flood, and pays first.
-        let weights = self.by_sender.keys().map(|sender| (weight(sender), sender));
-        let flood = weights.max().filter(|(parts, _)| *parts > usize::from(u8::MAX));
-        // A flood under ever new names cannot be told from real senders. SendResult the set of middle
-        // age spares both those from before it and those that have only just begun.
-        let mut middle = self.sets.keys().copied().skip(self.sets.len() / 2);
-        flood.and_then(|(_, sender)| oldest_of(sender)).or_else(|| middle.find(|id| *id != growing))
+        self.awake_until = Some(cx.now + WAKE_GRACE);
+        self.awake_until
     }
 
-    fn close(&mut self, id: ReceivedId) -> Option<Vec<InboundSmsTracker>> {
-        let set = self.sets.remove(&id)?;
-        self.by_expiry.remove(&(set.expires, id));
-        self.parts -= set.parts.len();
-        if self.by_sender.get_mut(&set.sender).is_some_and(|ids| ids.remove(&id) && ids.is_empty())
-        {
-            self.by_sender.remove(&set.sender);
+    /// Ends a part's wait: it goes into a whole message if there is one, else into an incomplete one.
+    fn end(&mut self, cx: &mut Context, id: ReceivedId) {
+        let Some((key, _)) = self.index.get(&id).cloned() else { return };
+        let choice = self.groups.get(&key).and_then(|group| {
+            group.decide_at.and_then(|_| fit::best_whole(&group.places, key.concat.total, true))
+        });
+        if choice.is_some_and(|choice| choice.parts.contains(&id)) {
+            self.decide(cx, &key, true);
         }
-        Some(set.parts.into_values().map(|part| part.arrival).collect())
+        let Some((key, parts)) = self.take_incomplete(cx, id) else { return };
+        if !parts.is_empty() {
+            note!(cx, Info, "{id} is still incomplete, and waits no longer");
+            self.join(cx, &key, parts, true);
+        }
+    }
+
+    /// Takes a part out, with those of its message. If all are retries, drops them and returns none.
+    fn take_incomplete(
+        &mut self,
+        cx: &mut Context,
+        id: ReceivedId,
+    ) -> Option<(ConcatKey, Vec<Candidate>)> {
+        let (key, number) = self.index.get(&id)?.clone();
+        let places = &self.groups.get(&key)?.places;
+        let part = places.get(&number)?.iter().find(|part| part.tracker.id == id)?;
+        let ids = fit::best_incomplete(places, number, part);
+        let mut parts: Vec<_> = ids.into_iter().filter_map(|id| self.remove(id)).collect();
+        if parts.iter().all(|part| part.from_original.is_some()) {
+            parts.drain(..).for_each(|part| drop_retry(cx, &part));
+        }
+        Some((key, parts))
+    }
+
+    /// The part that must stop waiting, if the one just added as `number` has passed a limit.
+    fn crowded_out(&self, cx: &Context, key: &ConcatKey, number: u8) -> Option<ReceivedId> {
+        let rivals = self.groups.get(key).and_then(|group| group.places.get(&number));
+        let oldest = rivals.filter(|rivals| rivals.len() > MAX_CANDIDATES).and_then(|r| r.first());
+        oldest
+            .map(|part| part.tracker.id)
+            .or_else(|| self.crowding.crowded_out(&cx.limits, &key.sender))
+    }
+
+    fn candidate(&mut self, id: ReceivedId) -> Option<&mut Candidate> {
+        let (key, number) = self.index.get(&id)?;
+        let candidates = self.groups.get_mut(key)?.places.get_mut(number)?;
+        candidates.iter_mut().find(|part| part.tracker.id == id)
+    }
+
+    fn set_expiry(&mut self, id: ReceivedId, expires: Time) {
+        let Some(part) = self.candidate(id) else { return };
+        let before = std::mem::replace(&mut part.expires, expires);
+        self.by_expiry.remove(&(before, id));
+        self.by_expiry.insert((expires, id));
+    }
+
+    fn set_decide_at(&mut self, key: &ConcatKey, time: Option<Time>) {
+        let Some(group) = self.groups.get_mut(key) else { return };
+        if let Some(before) = std::mem::replace(&mut group.decide_at, time) {
+            self.undecided.remove(&(before, key.clone()));
+        }
+        self.undecided.extend(time.map(|time| (time, key.clone())));
+    }
+
+    fn remove(&mut self, id: ReceivedId) -> Option<Candidate> {
+        let (key, number) = self.index.remove(&id)?;
+        let places = &mut self.groups.get_mut(&key)?.places;
+        let candidates = places.get_mut(&number)?;
+        let part = candidates.remove(candidates.iter().position(|part| part.tracker.id == id)?);
+        if candidates.is_empty() {
+            places.remove(&number);
+        }
+        if places.is_empty() {
+            self.set_decide_at(&key, None);
+            self.groups.remove(&key);
+        }
+        self.by_expiry.remove(&(part.expires, id));
+        self.crowding.remove(&key.sender, id);
+        Some(part)
     }
 }
 
-fn date(arrival: &InboundSmsTracker, piece: &InboundPart) -> i64 {
-    piece.dated.unwrap_or(arrival.at.unix_seconds())
+/// If `part` may be the retry of a part that has been joined, how far apart the two are dated.
+fn distance_from_original(cx: &Context, concat_key: i64, part: &Candidate) -> Option<u64> {
+    let joined = cx.bookkeeping.joined_parts.iter();
+    let same = joined.filter(|old| old.content == part.content && old.concat_key == concat_key);
+    same.map(|old| old.date.abs_diff(part.date())).min().filter(|span| *span <= RETRY_SPAN)
+}
+
+fn remember(cx: &mut Context, concat_key: i64, part: &Candidate) {
+    let (id, now) = (cx.new_received_id(), cx.now);
+    let joined = &mut cx.bookkeeping.joined_parts;
+    while joined.len() >= MAX_JOINED_PARTS
+        || joined.front().is_some_and(|old| old.joined + JOINED_PART_MEMORY <= now)
+    {
+        joined.pop_front();
+    }
+    let (content, date) = (part.content, part.date());
+    joined.push_back(JoinedPart { id, joined: now, concat_key, content, date });
+}
+
+fn drop_retry(cx: &mut Context, part: &Candidate) {
+    cx.counters.repeats_dropped += 1;
+    note!(cx, Info, "{}: dropped a sender's retry of a part", part.tracker.sim.slot);
+    cx.journal.tidy(Change::DropArrival(part.tracker.id));
 }

@@ -246,6 +246,10 @@ impl OutboundSms {
         all
     }
 
+    pub fn has_result_in_flight(&self) -> bool {
+        self.trackers.iter().take(self.disk.settled_results).any(|part| part.unfired().is_some())
+    }
+
     pub fn snapshot(&self, changes: &mut Vec<Change>) {
         changes.push(Change::Message(self.accepted.clone()));
         let current = ended_parts(&self.trackers);

@@ -15,7 +15,6 @@ mod usage_monitor;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-use std::time::Duration;
 
 use self::encode::Encoded;
 use self::message::OutboundSms;
@@ -30,10 +29,8 @@ use super::{
     SendResult, SmsTracker, Stored, Ticket,
 };
 use crate::ids::{MessageId, PartId, Slot, Uid};
+use crate::pdu::Number;
 use crate::time::Time;
-
-/// A message dated further ahead than this has seen the clock set back, and its age is unknown.
-const CLOCK_SLACK: Duration = Duration::from_secs(60);
 
 /// All the messages being sent. This does the work of Android's `SMSDispatcher`.
 #[derive(Default)]
@@ -60,7 +57,7 @@ impl OutboundSmsHandler {
         let queues = references.into_iter().map(queue).collect();
         let mut handler = Self { queues, ..Self::default() };
         for (id, accepted) in messages {
-            let age_is_unknown = accepted.at > cx.now + CLOCK_SLACK;
+            let age_is_unknown = cx.is_of_unknown_age(accepted.at);
             let sms = OutboundSms::restore(accepted, trackers);
             let (with_carrier, current) = (*sms.state() == SendState::WithCarrier, sms.current());
             handler.insert(cx, sms);
@@ -71,6 +68,7 @@ impl OutboundSmsHandler {
             } else if tracker.stage == PartState::Given {
                 handler.change(cx, id, |cx, sms, _| sms.end_part(cx, tracker, SendResult::UNKNOWN));
             }
+            // It may be days old.
             if age_is_unknown {
                 handler.fail(cx, id, ResultCode::RIL_RADIO_NOT_AVAILABLE.into());
             }
@@ -167,6 +165,7 @@ impl OutboundSmsHandler {
             }
             CarrierAnswer::Failed => self.fail(cx, id, ResultCode::RIL_GENERIC_ERROR.into()),
             CarrierAnswer::Sent(references) => {
+                let slot = sms.message().sim.slot;
                 self.change(cx, id, |cx, sms, _| {
                     while let Some((part, mut tracker)) = sms.current() {
                         if let Some(&reference) = references.get(usize::from(part.index)) {
@@ -175,6 +174,7 @@ impl OutboundSmsHandler {
                         awaited.extend(sms.end_part(cx, tracker, ResultCode::OK.into()));
                     }
                 });
+                self.note_sent(cx, radios.get(slot));
             }
         }
         awaited
@@ -188,15 +188,20 @@ impl OutboundSmsHandler {
         part: PartId,
         response: Response,
     ) -> Option<AwaitedReport> {
-        self.change(cx, part.message, |cx, sms, queue| {
+        // The answer may be the first news after hours asleep, and must not revive what is overdue.
+        self.expire(cx, radio);
+        let was_sent = response.failure.is_none();
+        let awaited = self.change(cx, part.message, |cx, sms, queue| {
             let awaited = queue.answered(cx, radio, sms, response);
             if let Some(code) = sms.abandoned {
                 sms.fail(cx, code.into());
-            } else if sms.accepted.at + cx.limits.unsent_lifetime <= cx.now {
-                sms.fail(cx, too_late(radio).into());
             }
             awaited
-        })?
+        });
+        if was_sent {
+            self.note_sent(cx, radio);
+        }
+        awaited?
     }
 
     pub fn radio_lost(&mut self, slot: Slot) {
@@ -227,10 +232,10 @@ impl OutboundSmsHandler {
     /// Fails what has waited too long, and starts a part on each modem that is free.
     pub fn advance(&mut self, cx: &mut Context, radios: &mut Radios) {
         for slot in self.queues.keys().copied().collect::<Vec<_>>() {
-            self.expire(cx, radios.get(slot));
-        }
-        for radio in radios.iter() {
-            while let Some(id) = self.queues.get_mut(&radio.sim.slot).and_then(|q| q.next(cx)) {
+            let radio = radios.get(slot);
+            self.expire(cx, radio);
+            while let Some(id) = self.queues.get_mut(&slot).and_then(|q| q.next(cx, &self.messages))
+            {
                 if self.change(cx, id, |cx, sms, queue| queue.start(cx, radio, sms)) != Some(true) {
                     break;
                 }
@@ -242,13 +247,13 @@ impl OutboundSmsHandler {
     ///
     /// After a failure a message still goes ahead, from memory, unless a restart would send it too.
     pub fn stored(&mut self, cx: &mut Context, radios: &mut Radios, stored: Stored) {
+        self.queues.values_mut().for_each(|queue| queue.bookkeeping_stored(cx, stored));
         self.unsaved.retain(|id| {
             let Some(sms) = self.messages.get_mut(id) else { return false };
             let slot = sms.message().sim.slot;
             let Some(queue) = self.queues.get_mut(&slot) else { return false };
             sms.stored(stored);
-            let expired = sms.accepted.at + cx.limits.unsent_lifetime <= cx.now;
-            let may_go = stored == Stored::Yes || !sms.restart_would_send() || expired;
+            let may_go = !queue.waits_for_disk(cx, sms);
             queue.stored(cx, radios.get(slot), sms, may_go);
             if may_go {
                 sms.tell_platform(cx);
@@ -263,8 +268,23 @@ impl OutboundSmsHandler {
         self.queues.values().filter_map(|queue| queue.deadline(cx)).min()
     }
 
-    pub fn has_part_in_flight(&self, slot: Slot) -> bool {
-        self.queues.get(&slot).is_some_and(|queue| !queue.in_flight.is_empty())
+    /// The recipients of the parts that this modem has, and that have asked for a status report.
+    pub fn recipients_in_flight(&self, slot: Slot) -> Vec<Number> {
+        let ids = self.queues.get(&slot).into_iter().flat_map(|queue| &queue.in_flight);
+        let recipient = |sms: &OutboundSms| {
+            let (part, _) = sms.current()?;
+            sms.message().reports_on(part.index).then(|| sms.message().destination.clone())
+        };
+        ids.filter_map(|id| recipient(self.messages.get(id)?)).collect()
+    }
+
+    pub fn has_part_in_flight(&self) -> bool {
+        self.queues.values().any(|queue| !queue.in_flight.is_empty())
+    }
+
+    /// Whether the platform has been given a result, and has yet to say that it fired it.
+    pub fn has_result_in_flight(&self) -> bool {
+        self.messages.values().any(OutboundSms::has_result_in_flight)
     }
 
     /// Whether a message is on its way, and not merely waiting for the user.
@@ -324,16 +344,23 @@ impl OutboundSmsHandler {
     /// Fails the SIM's messages that have waited too long.
     fn expire(&mut self, cx: &mut Context, radio: &Radio) {
         let Some(queue) = self.queues.get(&radio.sim.slot) else { return };
-        let lifetime = cx.limits.unsent_lifetime;
-        let late = queue.unfinished.iter().take_while(|(at, _)| *at + lifetime <= cx.now);
-        // A part that the modem has gets its answer first.
-        let late = late.map(|(_, id)| *id).filter(|id| !queue.in_flight.contains(id));
-        for id in late.collect::<Vec<_>>() {
+        for id in queue.overdue(cx) {
+            let is_dealt_with =
+                |sms: &OutboundSms| sms.abandoned.is_some() && sms.state().is_in_flight();
+            if self.messages.get(&id).is_some_and(is_dealt_with) {
+                continue;
+            }
             self.change(cx, id, |cx, sms, _| match sms.state() {
                 SendState::WithCarrier => sms.fail(cx, SendResult::UNKNOWN),
+                state if state.is_in_flight() => sms.abandon(cx, too_late(radio)),
                 _ => sms.fail(cx, too_late(radio).into()),
             });
         }
+    }
+
+    fn note_sent(&mut self, cx: &mut Context, radio: &Radio) {
+        self.expire(cx, radio);
+        self.queues.get_mut(&radio.sim.slot).into_iter().for_each(|queue| queue.note_sent(cx));
     }
 
     fn on(&mut self, cx: &mut Context, id: MessageId, event: SendEvent) {

@@ -19,24 +19,29 @@ impl SendOrder {
             return self.emergency.push_back(message.id);
         }
         match self.apps.iter_mut().find(|(uid, _)| *uid == message.uid) {
-            Some((_, lane)) => lane.push_back(message.id),
+            Some((_, messages)) => messages.push_back(message.id),
             None => self.apps.push_back((message.uid, [message.id].into())),
         }
     }
 
-    pub fn front(&self) -> Option<MessageId> {
-        self.emergency.front().or_else(|| self.apps.front()?.1.front()).copied()
+    pub fn emergencies(&self) -> impl Iterator<Item = MessageId> + '_ {
+        self.emergency.iter().copied()
     }
 
-    /// Takes a message out. If it was at the head of its lane, that was the app's turn.
+    /// The other messages, beginning with the one whose turn it is.
+    pub fn ordinary(&self) -> impl Iterator<Item = MessageId> + '_ {
+        self.apps.iter().flat_map(|(_, messages)| messages).copied()
+    }
+
+    /// Takes a message out. If it was the first of its app's, that app has had its turn.
     pub fn remove(&mut self, message: &Outgoing) {
         self.emergency.retain(|id| *id != message.id);
         let Some(place) = self.apps.iter().position(|(uid, _)| *uid == message.uid) else { return };
-        let lane = &mut self.apps[place].1;
-        let Some(index) = lane.iter().position(|id| *id == message.id) else { return };
-        lane.remove(index);
+        let messages = &mut self.apps[place].1;
+        let Some(index) = messages.iter().position(|id| *id == message.id) else { return };
+        messages.remove(index);
         if index == 0 {
-            let rest = self.apps.remove(place).filter(|(_, lane)| !lane.is_empty());
+            let rest = self.apps.remove(place).filter(|(_, messages)| !messages.is_empty());
             self.apps.extend(rest);
         }
     }

@@ -4,6 +4,7 @@
 
 use crate::dispatch::{Holder, Question, Route, SmsTracker};
 use crate::ril::Request;
+use crate::time::Time;
 
 /// Where a message stands. Its parts go one at a time, so from `Queued` on the state is about the
 /// first part that has no result.
@@ -24,6 +25,8 @@ pub(super) enum SendState {
     Committing(Attempt, Box<Request>),
     /// The modem has the part.
     AtModem(Attempt),
+    /// The part has certainly not been sent, and will be tried again at this time.
+    Pausing(Time),
     /// Every part has its result. The message is forgotten once the platform has fired them all.
     Finished,
 }
@@ -51,8 +54,10 @@ pub(super) enum SendEvent {
     Started(Attempt, Box<Request>),
     /// The request has been written to the modem.
     Written,
-    /// The part has certainly not been sent, and will be tried again.
-    TakenBack,
+    /// The commit failed, and a restart would send the part a second time.
+    NotStored,
+    /// The modem asked for a retry, or the request could not be written.
+    RetryAt(Time),
     /// A part has its result, and another follows.
     PartEnded,
     /// The last part has its result, whether it was sent, failed or was cancelled.
@@ -70,9 +75,10 @@ impl SendState {
             (ToBeConfirmed(question), PlatformTold) => AwaitingUser(*question),
             (AwaitingUser(question), PlatformReplaced) => ToBeConfirmed(*question),
             (WithCarrier | ToBeConfirmed(_) | AwaitingUser(_), Allowed) => Queued,
-            (Queued, Started(attempt, request)) => Committing(attempt, request),
+            (Queued | Pausing(_), Started(attempt, request)) => Committing(attempt, request),
             (Committing(attempt, _), Written) => AtModem(*attempt),
-            (Committing(..) | AtModem(_), TakenBack) => Queued,
+            (Committing(..), NotStored) => Queued,
+            (AtModem(_), RetryAt(time)) => Pausing(time),
             (AtModem(_), PartEnded) => Queued,
             (Finished, _) => return None,
             (_, LastPartEnded) => Finished,
@@ -87,7 +93,9 @@ impl SendState {
         match self {
             Self::ToBeOffered | Self::WithCarrier => Some(Holder::Offered),
             Self::ToBeConfirmed(asked) | Self::AwaitingUser(asked) => Some(Holder::Asking(*asked)),
-            Self::Queued | Self::Committing(..) | Self::AtModem(_) => Some(Holder::Queued),
+            Self::Queued | Self::Committing(..) | Self::AtModem(_) | Self::Pausing(_) => {
+                Some(Holder::Queued)
+            }
             Self::Finished => None,
         }
     }

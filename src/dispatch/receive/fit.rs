@@ -1,0 +1,223 @@
+//! Decides which of the parts under one reference belong to the same message.
+//!
+//! Usually there is one part for each number, and nothing to decide. But some senders never change
+//! their reference, so a part left over from one message is a candidate for the next. The parts'
+//! dates, and what the sender's last messages said, then choose between the candidates.
+
+use std::collections::BTreeMap;
+
+use crate::dispatch::InboundSmsTracker;
+use crate::ids::ReceivedId;
+use crate::pdu::Timestamp;
+use crate::time::Time;
+
+// All spans here are in seconds.
+
+/// A sender's parts follow one another within this span.
+const USUAL_GAP: i64 = 20;
+
+/// By this much a part may be dated before the one that it follows, as a service centre has several
+/// clocks. Once a sender is known to use a reference twice, there is no such allowance.
+const USUAL_DISORDER: i64 = 3;
+
+/// A part with the content of one that has been joined, and dated within this span of it, may be
+/// its sender's retry.
+pub(super) const RETRY_SPAN: u64 = 5 * 60;
+
+/// Parts further apart than this are not handed over together, unless they make a whole message.
+const LONGEST_GAP_IF_INCOMPLETE: i64 = 2 * 60 * 60;
+
+/// When candidates are compared, a pair in the wrong order counts as this much further apart. So
+/// does a new part followed by a possible retry.
+const MISFIT_COST: u64 = 10 * 60;
+
+/// Any other possible retry counts as this much further away.
+const RETRY_COST: u64 = 5;
+
+/// A part that waits for the rest of its message.
+pub(super) struct Candidate {
+    pub tracker: InboundSmsTracker,
+    pub timestamp: Option<Timestamp>,
+    /// A hash of its number and its user data.
+    pub content: i64,
+    /// If it may be a retry, how far its date is from the original's.
+    pub from_original: Option<u64>,
+    /// When this daemon first had it.
+    pub added: Time,
+    pub expires: Time,
+    /// Whether it has had its extra time for an expiry that fell while the device slept.
+    pub reprieved: bool,
+}
+
+/// For each part number, the candidates for it in the order of their arrival.
+pub(super) type Places = BTreeMap<u8, Vec<Candidate>>;
+
+/// The candidates that make the likeliest whole message.
+pub(super) struct Choice {
+    pub parts: Vec<ReceivedId>,
+    /// When the group last got a part. Each new part makes a new choice, with a wait of its own.
+    pub completed: Time,
+    /// Whether one of them fits so badly that a better one may still come.
+    pub is_doubtful: bool,
+}
+
+/// How well one part follows another.
+#[derive(Clone, Copy, Default)]
+struct Fit {
+    cost: u64,
+    /// The later part is dated too early, or either looks like a retry.
+    is_suspect: bool,
+    /// How long after the earlier part the later one is dated.
+    gap: i64,
+}
+
+impl Candidate {
+    /// The service centre's date; for a part without one, the time of its arrival.
+    pub fn date(&self) -> i64 {
+        self.timestamp.map_or(self.tracker.at.unix_seconds(), |date| date.unix_seconds())
+    }
+
+    /// How long after this part `next` is dated. The parts of one message may pass through centres
+    /// that disagree on the zone, so the local times count instead if they are closer.
+    fn gap_to(&self, next: &Self) -> i64 {
+        let (Some(ours), Some(theirs)) = (self.timestamp, next.timestamp) else {
+            return next.tracker.at.unix_seconds().saturating_sub(self.tracker.at.unix_seconds());
+        };
+        let local = |date| Timestamp { zone: None, ..date }.unix_seconds();
+        let gaps = [next.date() - self.date(), local(theirs) - local(ours)];
+        gaps.into_iter().min_by_key(|gap| gap.abs()).unwrap_or(0)
+    }
+
+    /// Whether a whole message under this reference lies between this part and `other`.
+    fn is_cut_off_from(&self, other: &Self) -> bool {
+        self.tracker.reused_at.is_some_and(|reused| other.date() >= reused)
+    }
+
+    /// How well `next` follows this part; `None` if it is certainly from another message.
+    fn fit(&self, next: &Self, disorder: i64) -> Option<Fit> {
+        let gap = self.gap_to(next);
+        let span = gap.unsigned_abs();
+        let other_card = self.tracker.sim.subscription.differs_from(next.tracker.sim.subscription);
+        // It was sent just after its original, and long before the part that it would follow.
+        let is_surely_a_retry = self.from_original.is_none()
+            && next.from_original.is_some_and(|distance| gap < -USUAL_GAP && distance < span);
+        if other_card
+            || is_surely_a_retry
+            || self.is_cut_off_from(next)
+            || next.is_cut_off_from(self)
+        {
+            return None;
+        }
+        let is_retry = match (self.from_original, next.from_original) {
+            (None, Some(_)) => true,
+            // Many messages open with the same words, so that alone is no cause for doubt.
+            (Some(distance), None) => distance <= span,
+            // The whole message has been sent again, or neither part is a retry.
+            _ => false,
+        };
+        // Without dates, the order of arrival says little.
+        let is_dated = self.timestamp.is_some() && next.timestamp.is_some();
+        let is_suspect = is_retry || gap < if is_dated { -disorder } else { -USUAL_DISORDER };
+        let retries = [self, next].iter().filter(|part| part.from_original.is_some()).count();
+        let penalty = if is_suspect { MISFIT_COST } else { RETRY_COST * retries as u64 };
+        Some(Fit { cost: span.saturating_add(penalty), is_suspect, gap })
+    }
+}
+
+/// The allowance for parts that are dated in the wrong order.
+fn disorder(places: &Places, reference_is_reused: bool) -> i64 {
+    match reference_is_reused || places.values().any(|candidates| candidates.len() > 1) {
+        true => 0,
+        false => USUAL_DISORDER,
+    }
+}
+
+/// Picks a candidate for each of `total` parts, such that their dates lie closest together.
+pub(super) fn best_whole(places: &Places, total: u8, reference_is_reused: bool) -> Option<Choice> {
+    /// The cheapest run of parts, from part 1 on, that ends in one candidate.
+    struct Run<'a> {
+        last: &'a Candidate,
+        /// The run that this one extends, as an index into the previous part number's runs.
+        extends: usize,
+        cost: u64,
+        is_doubtful: bool,
+    }
+    if places.len() < total.into() {
+        return None;
+    }
+    let disorder = disorder(places, reference_is_reused);
+    let mut runs: Vec<Vec<Run<'_>>> = Vec::new();
+    for candidates in places.values() {
+        // The newest come first, and so win a tie, as they do on Android.
+        let best_runs = candidates.iter().rev().filter_map(|last| {
+            let Some(earlier) = runs.last() else {
+                return Some(Run { last, extends: 0, cost: 0, is_doubtful: false });
+            };
+            let extended = earlier.iter().enumerate().filter_map(|(extends, run)| {
+                let fit = run.last.fit(last, disorder)?;
+                let is_doubtful = run.is_doubtful || fit.is_suspect || fit.gap > USUAL_GAP;
+                Some(Run { last, extends, cost: run.cost.saturating_add(fit.cost), is_doubtful })
+            });
+            extended.min_by_key(|run| run.cost)
+        });
+        runs.push(best_runs.collect());
+    }
+    let best = runs.pop()?.into_iter().min_by_key(|run| run.cost)?;
+    let (mut parts, mut index) = (vec![best.last], best.extends);
+    for earlier in runs.iter().rev() {
+        let run = earlier.get(index)?;
+        parts.push(run.last);
+        index = run.extends;
+    }
+    parts.reverse();
+    Some(Choice {
+        parts: parts.iter().map(|part| part.tracker.id).collect(),
+        completed: places.values().flatten().map(|part| part.added).max()?,
+        is_doubtful: best.is_doubtful || is_interrupted(places, &parts),
+    })
+}
+
+/// Whether another message's part is dated among `parts`. With A1 A2, B1 and B3 at hand, A1 A2 B3
+/// is in order and close together, but B1 shows that B2 may be on its way.
+fn is_interrupted(places: &Places, parts: &[&Candidate]) -> bool {
+    let (Some(first), Some(last)) = (parts.first(), parts.last()) else { return false };
+    places.values().zip(parts).any(|(candidates, chosen)| {
+        let mut rivals = candidates.iter().filter(|rival| rival.content != chosen.content);
+        rivals.any(|rival| {
+            rival.from_original.is_none()
+                && first.date() < rival.date()
+                && rival.date() < last.date()
+        })
+    })
+}
+
+/// The parts to hand over with `part`, which has this `number` and will wait no longer. They are in
+/// order, and include `part`.
+pub(super) fn best_incomplete(places: &Places, number: u8, part: &Candidate) -> Vec<ReceivedId> {
+    let disorder = disorder(places, false);
+    let mut chosen = BTreeMap::from([(number, part.tracker.id)]);
+    let later: Vec<_> = places.iter().filter(|(n, _)| **n > number).collect();
+    let earlier: Vec<_> = places.iter().rev().filter(|(n, _)| **n < number).collect();
+    for (side, is_later) in [(later, true), (earlier, false)] {
+        let cost = |inner: &Candidate, outer: &Candidate| {
+            let fit =
+                if is_later { inner.fit(outer, disorder) } else { outer.fit(inner, disorder) }?;
+            (!fit.is_suspect && fit.gap <= LONGEST_GAP_IF_INCOMPLETE).then_some(fit.cost)
+        };
+        let (mut inner_number, mut inner) = (number, part);
+        for (&outer_number, candidates) in side {
+            let rivals = places.get(&inner_number).into_iter().flatten();
+            let rivals = rivals.filter(|rival| rival.content != inner.content);
+            let nearest = candidates.iter().filter_map(|outer| Some((cost(inner, outer)?, outer)));
+            // A candidate that is nearer to another message's part is left for that message.
+            let nearest = nearest.min_by_key(|(ours, _)| *ours).filter(|(ours, outer)| {
+                rivals.filter_map(|rival| cost(rival, outer)).all(|theirs| theirs >= *ours)
+            });
+            if let Some((_, outer)) = nearest {
+                chosen.insert(outer_number, outer.tracker.id);
+                (inner_number, inner) = (outer_number, outer);
+            }
+        }
+    }
+    chosen.into_values().collect()
+}

@@ -1,0 +1,163 @@
+//! Choosing among the parts of a sender whose reference never changes.
+
+use ismsd::dispatch::Input;
+use ismsd::pdu::gsm::Deliver;
+use ismsd::pdu::Timestamp;
+
+use crate::messages::*;
+use crate::phone::Phone;
+
+const HOUR: u64 = 3600;
+const DAY: u64 = 24 * HOUR;
+
+/// Receives parts written as `A1@5`: the text `A1`, which is part 1, dated at second 5.
+fn receive(phone: &mut Phone, total: u8, parts: &str) {
+    for word in parts.split(' ') {
+        let (text, second) = word.split_once('@').unwrap();
+        let number = text[1..].parse().unwrap();
+        phone.receive(&part(FRIEND, second.parse().unwrap(), (0, number, total), text));
+    }
+}
+
+/// Checks what is handed over with no wait, and what more once every wait has ended. It must make
+/// no difference if the daemon restarts after each part.
+#[track_caller]
+fn check(total: u8, parts: &str, at_once: &str, later: &str) {
+    for restart in [false, true] {
+        let mut phone = Phone::new();
+        for part in parts.split(' ') {
+            receive(&mut phone, total, part);
+            if restart {
+                phone.restart();
+            }
+        }
+        assert_eq!(phone.texts().join(" "), at_once, "restart: {restart}");
+        phone.wait(2 * DAY);
+        assert_eq!(phone.texts().join(" "), later, "restart: {restart}");
+        assert!(phone.disk.arrivals.is_empty());
+    }
+}
+
+#[test]
+fn a_senders_retry_of_any_part_garbles_nothing_and_is_never_shown() {
+    check(2, "A1@0 A2@1 A2@5 B1@60 B2@61 C1@120 C2@121", "A1A2 B1B2 C1C2", "");
+    check(2, "A1@0 A2@0 A2@1 B1@1 B2@1 C1@1 C2@1", "A1A2 B1B2 C1C2", "");
+    check(2, "A1@0 A2@1 B1@10 A2@11 B2@12", "A1A2 B1B2", "");
+    check(2, "A1@0 A2@1 A1@3 B2@11 B1@10", "A1A2 B1B2", "");
+    check(2, "A1@0 A1@4 A2@5 B2@11 B1@10", "A1A2 B1B2", "");
+    check(3, "A1@0 A2@1 A3@2 A2@5 B1@9 B3@11 B2@10", "A1A2A3 B1B2B3", "");
+    check(2, "A1@0 A2@1 A2@5", "A1A2", "");
+}
+
+#[test]
+fn a_lost_part_garbles_no_later_message() {
+    check(2, "A2@1 B1@10 B2@11 C1@20 C2@21", "B1B2 C1C2", "[…]A2");
+    check(2, "A1@0 B2@61 B1@60", "B1B2", "A1[…]");
+    check(3, "A2@1 A3@2 B1@10 B2@11 B3@12", "B1B2B3", "[…]A2A3");
+    check(3, "A1@0 A2@1 B1@5 B3@7 B2@6", "B1B2B3", "A1A2[…]");
+    check(2, "A2@1 B1@10 B2@11 C1@20", "B1B2", "[…]A2 C1[…]");
+    check(2, "A1@0 A2@1 B2@3 C1@4 C2@5", "A1A2 C1C2", "[…]B2");
+}
+
+#[test]
+fn an_ordinary_message_never_waits() {
+    check(3, "A3@2 A1@0 A2@1 B2@10 B3@10 B1@10", "A1A2A3 B1B2B3", "");
+    check(2, "A2@0 A1@2", "A1A2", "");
+    // The same opening, the same whole text, and the same ending a while later.
+    check(2, "A1@0 A2@1 A1@30 B2@31", "A1A2 A1B2", "");
+    check(2, "A1@0 A2@1 A1@30 A2@31", "A1A2 A1A2", "");
+    check(2, "A1@0 A2@1 B1@600 A2@601", "A1A2 B1A2", "");
+    // A backlog, in whatever order the network brings it.
+    check(2, "B1@100 A1@0 C1@200 A2@1 C2@201 B2@101", "A1A2 C1C2 B1B2", "");
+}
+
+#[test]
+fn the_only_candidate_is_joined_within_ten_seconds_however_badly_it_fits() {
+    for (parts, expected) in [
+        ("A1@0 A2@1860", "A1A2"),
+        ("A1@-2592000 A2@0", "A1A2"),
+        ("A2@0 A1@300", "A1A2"),
+        ("A1@0 A2@1 B1@30 A2@31", "A1A2 B1A2"),
+        ("A1@0 A2@1 A2@30 B1@32", "A1A2 B1A2"),
+    ] {
+        let mut phone = Phone::new();
+        receive(&mut phone, 2, parts);
+        assert!(phone.awake(), "sleep would lengthen the wait");
+        phone.wait(10);
+        assert_eq!((phone.texts().join(" ").as_str(), phone.awake()), (expected, false));
+    }
+}
+
+#[test]
+fn a_slow_sender_is_not_given_a_retry_or_an_old_part_for_its_own() {
+    let mut phone = Phone::new();
+    receive(&mut phone, 2, "A1@0 A2@1 A2@5 B1@100");
+    phone.wait(40);
+    receive(&mut phone, 2, "B2@140");
+    phone.wait(10);
+    assert_eq!(phone.texts(), ["A1A2", "B1B2"]);
+
+    // Each new part makes another whole message, which has ten seconds of its own.
+    receive(&mut phone, 3, "O2@-2592000 O3@-2592000 N1@200");
+    for part in ["N2@208", "N3@216"] {
+        phone.wait(8);
+        receive(&mut phone, 3, part);
+    }
+    assert_eq!(phone.texts(), ["N1N2N3"]);
+}
+
+#[test]
+fn parts_from_different_zones_are_joined_at_once() {
+    let zoned = |second| Timestamp::from_unix(START.unix_seconds() + second, 4);
+    for timestamp in [zoned(1), zoned(1 - HOUR as i64)] {
+        let mut phone = Phone::new();
+        receive(&mut phone, 2, "A1@0");
+        phone.receive(&Deliver { timestamp, ..part(FRIEND, 0, (0, 2, 2), "A2") });
+        assert_eq!(phone.texts(), ["A1A2"]);
+    }
+}
+
+#[test]
+fn incomplete_messages_are_not_mixed_when_they_are_handed_over() {
+    check(3, "O1@-2592000 N2@0", "", "O1[…] […]N2[…]");
+    check(3, "A1@0 B1@100 B2@101", "", "A1[…] B1B2[…]");
+    check(3, "A1@0 A3@1860", "", "A1[…]A3");
+}
+
+#[test]
+fn a_restart_does_not_join_a_waiting_message_differently() {
+    let mut phone = Phone::new();
+    phone.platform_answers = false;
+    receive(&mut phone, 2, "A2@0 A1@300");
+    phone.wait(10);
+    receive(&mut phone, 2, "B2@301");
+    let offered = phone.received();
+    phone.restart();
+    assert_eq!((offered.len(), phone.received()), (1, offered));
+}
+
+#[test]
+fn the_part_that_wakes_the_phone_is_joined_and_without_one_the_rest_is_handed_over() {
+    // The part is there at once; the timer fires first; no part comes.
+    for (delay, expected) in [(Some(0), "A1A2"), (Some(3), "A1A2"), (None, "A1[…]")] {
+        let mut phone = Phone::new();
+        receive(&mut phone, 2, "A1@0");
+        phone.sleep(25 * HOUR);
+        if delay != Some(0) {
+            phone.input(Input::LowOnSpace(false));
+            assert!(phone.awake());
+            phone.wait(delay.unwrap_or(5));
+        }
+        if delay.is_some() {
+            receive(&mut phone, 2, "A2@1");
+        }
+        assert_eq!(phone.texts(), [expected]);
+    }
+}
+
+#[test]
+fn a_flood_of_one_part_number_is_bounded() {
+    let mut phone = Phone::new();
+    (0..100).for_each(|n| phone.receive(&part(FRIEND, n, (0, 1, 2), &n.to_string())));
+    assert_eq!((phone.disk.arrivals.len(), phone.texts().len()), (32, 68));
+}
