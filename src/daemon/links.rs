@@ -31,7 +31,7 @@ impl Links {
     }
 
     pub fn send(&mut self, slot: Slot, serial: Serial, request: &Request) -> Result<(), SendError> {
-        self.0.get_mut(&slot).ok_or(SendError::NotConnected)?.send(serial, request)
+        self.0.get_mut(&slot).ok_or(SendError::NotConnected)?.send_or_withdraw(serial, request)
     }
 
     pub fn forget(&mut self, slot: Slot, serial: Serial) {

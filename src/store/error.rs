@@ -79,7 +79,7 @@ pub fn is_damage(error: &rusqlite::Error) -> bool {
         | E::IntegralValueOutOfRange(..)
         | E::InvalidColumnName(_)
         | E::InvalidColumnType(..)
-        | E::Utf8Error(_) => true,
+        | E::Utf8Error(..) => true,
         _ => false,
     }
 }

@@ -3,30 +3,29 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use ismsd::dispatch::{Body, Outgoing, Received, ResultCode};
-use ismsd::ids::{MessageId, PartId, ReceivedId, Slot};
+use ismsd::dispatch::{Outgoing, Received, ResultCode};
+use ismsd::ids::{MessageId, PartId, Slot};
 use ismsd::ril::RadioError;
 use ismsd::time::Time;
 
-/// Part `.1` of incoming message `.0`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Piece(pub u16, pub u8);
-
-impl Piece {
-    pub fn text(self) -> String {
-        format!("<{}.{}>", self.0, self.1)
-    }
-}
+use super::inbox_judge::{InboxJudge, PartName};
 
 /// What the schedules came to, so that one can see that they were not idle.
 #[derive(Debug, Default)]
 pub struct Tally {
     pub daemon_crashes: u64,
     pub phone_crashes: u64,
-    pub power_cuts: u64,
+    pub reboots: u64,
+    pub date_jumps: u64,
+    pub suspends: u64,
     pub hang_ups: u64,
     pub failed_commits: u64,
     pub network_repeats: u64,
+    pub parts_lost: u64,
+    pub senders_retries: u64,
+    pub alarms: u64,
+    pub healthy_schedules: u64,
+    cancellations: u64,
     parts_accepted: u64,
     parts_sent: u64,
     outcomes_unknown: u64,
@@ -44,9 +43,13 @@ impl Tally {
 }
 
 #[derive(Default)]
-struct Part {
+struct OutgoingPart {
     accepted: Option<Time>,
     written: bool,
+    /// When the daemon heard that it had been sent.
+    heard_sent: Option<Time>,
+    /// When its app heard that it had waited too long.
+    expired: Option<Time>,
     submits: u32,
     retries_asked: u32,
     refused_by_modem: bool,
@@ -66,15 +69,19 @@ pub struct Judge<'a> {
     pub outages: BTreeSet<Slot>,
     /// How often a part may have been caught between the disk and the modem.
     pub interruptions: u32,
+    /// Nothing is wrong with the modems in this schedule, so no part may fail.
+    pub healthy: bool,
+    pub inbox: InboxJudge,
     objections: Vec<String>,
     messages: BTreeMap<MessageId, Outgoing>,
-    parts: BTreeMap<PartId, Part>,
+    parts: BTreeMap<PartId, OutgoingPart>,
     without_intents: BTreeSet<MessageId>,
-    acknowledged: BTreeSet<Piece>,
-    handed_over: BTreeMap<ReceivedId, String>,
+    cancelled: BTreeSet<MessageId>,
 }
 
 const LIFETIME: Duration = Duration::from_secs(300);
+/// After a crash, the daemon may think that its SIM has been idle for this much longer.
+const LAG: Duration = Duration::from_millis(100);
 
 impl<'a> Judge<'a> {
     pub fn new(tally: &'a mut Tally, now: Time) -> Self {
@@ -88,8 +95,9 @@ impl<'a> Judge<'a> {
             messages: BTreeMap::new(),
             parts: BTreeMap::new(),
             without_intents: BTreeSet::new(),
-            acknowledged: BTreeSet::new(),
-            handed_over: BTreeMap::new(),
+            cancelled: BTreeSet::new(),
+            healthy: false,
+            inbox: InboxJudge::default(),
         }
     }
 
@@ -119,9 +127,48 @@ impl<'a> Judge<'a> {
         }
         let state = self.parts.entry(part).or_default();
         state.written = true;
-        if state.accepted.is_some_and(|at| at + LIFETIME <= self.now) {
-            self.object(format!("promise 4: {part} was sent after five minutes"));
+        let accepted = state.accepted.unwrap_or(self.now);
+        if self.longest_idle(slot, accepted, self.now, |_| true) >= LIFETIME {
+            self.object(format!("promise 4: sent late: {part}"));
         }
+    }
+
+    /// The daemon was told that this part has been sent.
+    pub fn heard_sent(&mut self, part: PartId) {
+        self.parts.entry(part).or_default().heard_sent = Some(self.now);
+    }
+
+    pub fn heard_sent_by_carrier(&mut self, id: MessageId) {
+        parts_of(&self.messages[&id]).for_each(|part| self.heard_sent(part));
+    }
+
+    pub fn cancelled(&mut self, id: MessageId) {
+        self.tally.cancellations += 1;
+        self.cancelled.insert(id);
+    }
+
+    /// Objects, giving `why`, unless the message's first part has been written to a modem.
+    pub fn require_started(&mut self, message: MessageId, why: &str) {
+        if !self.parts.get(&PartId { message, index: 0 }).is_some_and(|part| part.written) {
+            self.object(format!("{why}: {message}"));
+        }
+    }
+
+    /// The longest stretch between two times in which a SIM sent none of the parts that `count`.
+    fn longest_idle(
+        &self,
+        slot: Slot,
+        from: Time,
+        to: Time,
+        count: fn(&OutgoingPart) -> bool,
+    ) -> Duration {
+        let on_sim =
+            self.parts.iter().filter(|(id, _)| self.messages[&id.message].sim.slot == slot);
+        let sent = on_sim.filter(|(_, part)| count(part)).filter_map(|(_, part)| part.heard_sent);
+        let mut times: Vec<_> =
+            sent.filter(|at| (from..to).contains(at)).chain([from, to]).collect();
+        times.sort();
+        times.windows(2).map(|pair| pair[1].since(pair[0])).max().unwrap_or_default()
     }
 
     /// A modem took this part from its socket.
@@ -160,12 +207,17 @@ impl<'a> Judge<'a> {
                 !message.terms.default_app
             }
             ResultCode::GENERIC_FAILURE | ResultCode::RIL_RADIO_NOT_AVAILABLE => {
-                unknown || !matches!(state.accepted, Some(at) if self.now < at + LIFETIME)
+                // The verdict looks at how long its SIM was idle.
+                state.expired = Some(self.now).filter(|_| !unknown);
+                true
             }
+            ResultCode::CANCELLED => self.cancelled.contains(&part.message),
             _ => state.refused_by_modem,
         };
-        if !excused {
-            self.object(format!("promise 4: {part} failed for no reason: {code}"));
+        if self.healthy && code != ResultCode::OK {
+            self.object(format!("failed on a healthy modem: {part}: {code}"));
+        } else if !excused {
+            self.object(format!("promise 4: failed for no reason: {part}: {code}"));
         }
     }
 
@@ -194,36 +246,24 @@ impl<'a> Judge<'a> {
         }
     }
 
-    pub fn acknowledged(&mut self, piece: Piece) {
-        self.tally.parts_acknowledged += u64::from(self.acknowledged.insert(piece));
+    pub fn acknowledged(&mut self, name: PartName) {
+        self.tally.parts_acknowledged += u64::from(self.inbox.acknowledged(name, self.now));
     }
 
     pub fn handed_over(&mut self, message: &Received) {
-        let Body::Text(text) = &message.body else { return self.object(format!("{message:?}")) };
-        let number =
-            text.split(['<', '.']).nth(1).and_then(|number| number.parse().ok()).unwrap_or(0);
-        let arrived = (1..=message.part_count() as u8).filter(|seq| !message.missing.contains(seq));
-        if text.replace("[…]", "")
-            != arrived.map(|seq| Piece(number, seq).text()).collect::<String>()
-        {
-            self.object(format!("promise 1: garbled: {text}"));
-        }
-        match self.handed_over.insert(message.id, text.clone()) {
-            None => self.tally.incomplete_messages += u64::from(!message.missing.is_empty()),
-            Some(before) if before != *text => self.object(format!("{} changed", message.id)),
-            Some(_) => {}
-        }
+        let is_new = self.inbox.taken(message);
+        self.tally.incomplete_messages += u64::from(is_new && !message.missing.is_empty());
     }
 
-    /// The verdict, once the world has come to rest.
+    /// The verdict, once the world has come to rest: every objection, a line each.
     pub fn verdict(mut self) -> Result<(), String> {
-        for piece in &self.acknowledged {
-            match self.handed_over.values().filter(|text| text.contains(&piece.text())).count() {
-                0 => {
-                    self.objections.push(format!("promise 1: {piece:?} was acknowledged and lost"))
-                }
-                1 => {}
-                _ => self.objections.push(format!("promise 1: {piece:?} came in two messages")),
+        self.objections.extend(std::mem::take(&mut self.inbox).objections(self.memory_lost));
+        for (part, state) in self.parts.iter().filter(|_| !self.memory_lost) {
+            let Some((from, to)) = state.accepted.zip(state.expired) else { continue };
+            let surely_sent = |part: &OutgoingPart| part.results == [(ResultCode::OK, false)];
+            let slot = self.messages[&part.message].sim.slot;
+            if self.longest_idle(slot, from, to, surely_sent) + LAG < LIFETIME {
+                self.objections.push(format!("promise 4: failed before its time: {part}"));
             }
         }
         let mut never_given = 0;
@@ -252,12 +292,14 @@ impl<'a> Judge<'a> {
                 _ => {}
             }
         }
-        if never_given > self.interruptions && !self.memory_lost {
+        // Each emergency text may be one more part in flight.
+        let emergencies = self.messages.values().filter(|message| message.terms.emergency).count();
+        if never_given > self.interruptions * (1 + emergencies as u32) && !self.memory_lost {
             self.objections.push("promise 4: parts that no modem had were given up".into());
         }
         // Sorted, so that the promises come before their side effects.
         self.objections.sort_by_key(|objection| !objection.starts_with("promise"));
-        self.objections.into_iter().next().map_or(Ok(()), Err)
+        self.objections.is_empty().then_some(()).ok_or_else(|| self.objections.join("\n"))
     }
 }
 

@@ -1,10 +1,14 @@
-//! The dispatcher in a world that crashes, hangs up, reorders and repeats, drawn from a seed.
+//! The dispatcher in a world that crashes, sleeps, hangs up, reorders, repeats and gets the date
+//! wrong, drawn from a seed.
 //!
 //! `ISMSD_SCHEDULES` says how many seeds to run, and `ISMSD_FIRST_SEED` where to begin.
 
 mod disk;
+mod inbox_judge;
 mod judge;
+mod machine;
 mod network;
+mod senders;
 mod shim;
 mod world;
 
@@ -19,11 +23,9 @@ fn setting(name: &str, default: u64) -> u64 {
 fn the_promises_hold_in_every_schedule() {
     let (first, count) = (setting("ISMSD_FIRST_SEED", 0), setting("ISMSD_SCHEDULES", 300));
     let mut tally = Tally::default();
-    for seed in first..first + count {
-        if let Err(broken) = World::new(seed).run(&mut tally) {
-            panic!("seed {seed}: {broken}");
-        }
-    }
+    let run = |seed| Some(format!("seed {seed}: {}", World::new(seed).run(&mut tally).err()?));
+    let broken: Vec<String> = (first..first + count).filter_map(run).collect();
+    assert!(broken.is_empty(), "{} schedules failed:\n{}", broken.len(), broken.join("\n"));
     println!("{count} schedules: {tally:#?}");
     if count >= 300 {
         tally.assert_everything_happened();
@@ -44,6 +46,6 @@ fn a_daemon_that_does_not_wait_for_the_disk_is_caught() {
         .filter_map(|seed| World::new(seed).with_lagging_disk().run(&mut Tally::default()).err())
         .collect();
     for promise in ["promise 1", "promise 3"] {
-        assert!(broken.iter().any(|why| why.starts_with(promise)), "{promise}: {broken:?}");
+        assert!(broken.iter().any(|why| why.contains(promise)), "{promise}: {broken:?}");
     }
 }

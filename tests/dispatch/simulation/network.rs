@@ -1,26 +1,39 @@
 //! One SIM's modem, and the network behind it.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
+use std::time::Duration;
 
 use fastrand::Rng;
-use ismsd::ids::{MessageId, PartId};
+use ismsd::ids::{MessageId, PartId, Slot};
 use ismsd::ril::{
     Event, Family, ImsRegistration, RadioError, RadioState, RadioTechnology, Registration, Reply,
     Request, Serial, SmsResult, Unsolicited,
 };
+use ismsd::time::Time;
 
-use super::judge::{Judge, Piece};
-use crate::messages::{gsm_submit, pdu, report, words, FRIEND};
+use super::inbox_judge::PartName;
+use super::judge::Judge;
+use crate::messages::{gsm_submit, pdu, report, words, START};
 
 /// Something that the network holds until the phone acknowledges it.
 #[derive(Clone)]
 pub enum Held {
-    Part(Piece, Vec<u8>),
-    Report(PartId, u8, u8),
+    Part(PartName, Vec<u8>),
+    Alarm(Vec<u8>),
+    /// The part, the status, and the PDU.
+    Report(PartId, u8, Vec<u8>),
 }
 
-#[derive(Default)]
 pub struct Network {
+    pub slot: Slot,
+    /// How long the modem takes over a part.
+    pub latency: Duration,
+    /// Its answers to the parts that it is working on, and when each is ready.
+    pub sending: Vec<(Time, Event)>,
+    /// The parts that it has answered with success.
+    pub succeeded: BTreeMap<Serial, PartId>,
+    /// When the daemon last read an alarm.
+    pub last_alarm: Option<Time>,
     pub connected: bool,
     pub out_of_service: bool,
     pub ims: bool,
@@ -31,13 +44,45 @@ pub struct Network {
     /// Read by the daemon in this order.
     pub indications: VecDeque<Event>,
     pub held: Vec<Held>,
-    offered: Option<Held>,
+    pub offered: Option<Held>,
     /// The phone has no room, and gets nothing more until it says that it has.
     phone_full: bool,
     reference: u8,
 }
 
 impl Network {
+    pub fn new(slot: Slot) -> Self {
+        Self {
+            slot,
+            latency: Duration::ZERO,
+            sending: Vec::new(),
+            succeeded: BTreeMap::new(),
+            last_alarm: None,
+            connected: false,
+            out_of_service: false,
+            ims: false,
+            requests: VecDeque::new(),
+            replies: Vec::new(),
+            indications: VecDeque::new(),
+            held: Vec::new(),
+            offered: None,
+            phone_full: false,
+            // It soon wraps.
+            reference: 250,
+        }
+    }
+
+    pub fn holds_alarm(&self) -> bool {
+        self.held.iter().chain(&self.offered).any(|held| matches!(held, Held::Alarm(_)))
+    }
+
+    /// Gives out the answers that are ready.
+    pub fn finish_sends(&mut self, now: Time) {
+        let (ready, rest): (Vec<_>, _) = self.sending.drain(..).partition(|(at, _)| *at <= now);
+        self.sending = rest;
+        self.replies.extend(ready.into_iter().map(|(_, reply)| reply));
+    }
+
     pub fn connect(&mut self) {
         self.connected = true;
         self.indications.push_back(Event::Connected { version: 12 });
@@ -52,6 +97,8 @@ impl Network {
         self.connected = false;
         self.requests.clear();
         self.replies.clear();
+        self.sending.clear();
+        self.succeeded.clear();
         self.indications.clear();
     }
 
@@ -68,10 +115,8 @@ impl Network {
         }
         let held = self.held.swap_remove(rng.usize(..self.held.len()));
         self.indicate(match &held {
-            Held::Part(_, pdu) => Unsolicited::NewSms(Some(pdu.clone())),
-            &Held::Report(_, reference, status) => Unsolicited::NewSmsStatusReport(Some(pdu(
-                report(reference, FRIEND, 0, status).encode(),
-            ))),
+            Held::Part(_, pdu) | Held::Alarm(pdu) => Unsolicited::NewSms(Some(pdu.clone())),
+            Held::Report(.., pdu) => Unsolicited::NewSmsStatusReport(Some(pdu.clone())),
         });
         self.offered = Some(held);
         true
@@ -80,7 +125,6 @@ impl Network {
     /// Carries out the next request.
     pub fn serve(&mut self, rng: &mut Rng, judge: &mut Judge, unkind: bool) -> bool {
         let Some((serial, request)) = self.requests.pop_front() else { return false };
-        let mut error = RadioError::SUCCESS;
         let reply = match request {
             Request::VoiceRegistrationState => Some(Reply::Registration(Registration::new(
                 !self.out_of_service,
@@ -101,12 +145,18 @@ impl Network {
             }
             send => {
                 let fate = if unkind { rng.u8(..14) } else { u8::MAX };
-                let Some(answer) = self.submit(judge, &send, fate) else { return true };
-                error = answer;
-                Some(Reply::Sms(SmsResult::new(self.reference.into())))
+                let Some(error) = self.submit(rng, judge, &send, fate) else { return true };
+                if error == RadioError::SUCCESS {
+                    self.succeeded.insert(serial, part_named(&send));
+                }
+                let reply = Some(Reply::Sms(SmsResult::new(self.reference.into())));
+                self.sending
+                    .push((judge.now + self.latency, Event::Reply { serial, error, reply }));
+                self.finish_sends(judge.now);
+                return true;
             }
         };
-        self.replies.push(Event::Reply { serial, error, reply });
+        self.replies.push(Event::Reply { serial, error: RadioError::SUCCESS, reply });
         true
     }
 
@@ -116,8 +166,9 @@ impl Network {
         };
         match held {
             _ if !success => self.phone_full = cause == 0xD3,
-            Held::Part(piece, _) => judge.acknowledged(piece),
-            Held::Report(part, _, status) => judge.reported(part, status),
+            Held::Part(name, _) => judge.acknowledged(name),
+            Held::Alarm(_) => {}
+            Held::Report(part, status, _) => judge.reported(part, status),
         }
         if lost || !success {
             judge.tally.network_repeats += 1;
@@ -126,7 +177,13 @@ impl Network {
     }
 
     /// The modem's answer, if it gives one.
-    fn submit(&mut self, judge: &mut Judge, request: &Request, fate: u8) -> Option<RadioError> {
+    fn submit(
+        &mut self,
+        rng: &mut Rng,
+        judge: &mut Judge,
+        request: &Request,
+        fate: u8,
+    ) -> Option<RadioError> {
         let part = part_named(request);
         let (answer, sent) = match fate {
             0..=2 => (Some(RadioError::SMS_SEND_FAIL_RETRY), false),
@@ -139,8 +196,18 @@ impl Network {
         self.reference = self.reference.wrapping_add(1);
         judge.submitted(part, answer, sent);
         if sent && gsm_submit(request).status_report_request {
-            let statuses = [0x20, if fate % 2 == 0 { 0x00 } else { 0x41 }];
-            self.held.extend(statuses.map(|status| Held::Report(part, self.reference, status)));
+            // The network may rewrite the recipient, name another altogether, or garble the date.
+            let dialled = gsm_submit(request).destination.text();
+            let national = &dialled[2..];
+            let recipients: [&str; 4] =
+                [&dialled, &format!("+521{national}"), &format!("041{national}"), "4321"];
+            let second = judge.now.since(START).as_secs() as i64;
+            let mut sent = report(self.reference, recipients[rng.usize(..4)], second, 0);
+            sent.timestamp.month += if rng.u8(..4) == 0 { 12 } else { 0 };
+            for status in [0x20, if fate % 2 == 0 { 0x00 } else { 0x41 }] {
+                sent.status.0 = status;
+                self.held.push(Held::Report(part, status, pdu(sent.encode())));
+            }
         }
         answer
     }

@@ -1,27 +1,40 @@
 //! One schedule: a spell of traffic and mishaps, then calm until everything has come to rest.
+//!
+//! One schedule in eight is healthy instead: its modems are slow and busy, but nothing breaks.
 
 use std::time::Duration;
 
 use fastrand::Rng;
 use ismsd::dispatch::{
-    Dispatcher, Event, Input, Limits, Outgoing, Output, Premium, Stored, Ticket,
+    CarrierAnswer, Event, Input, Outgoing, Output, Premium, Stored, Task, Ticket,
 };
 use ismsd::ids::{MessageId, PartId, Sim, Slot};
+use ismsd::pdu::Number;
 use ismsd::ril::{self, Request, Unsolicited};
 use ismsd::time::Time;
 
 use super::disk::Disk;
-use super::judge::{Judge, Piece, Tally};
+use super::judge::{Judge, Tally};
+use super::machine::{Clocks, Process};
 use super::network::{name, part_named, Held, Network};
+use super::senders::Senders;
 use super::shim::Shim;
-use crate::messages::{from_app, part, pdu, plain, text, FRIEND, SIM_1, SIM_2, START};
+use crate::messages::{from_app, text, SIM_1, SIM_2, START};
 
 const STORMY_STEPS: usize = 400;
+const HEALTHY_STEPS: usize = 40;
+const HOUR: Duration = Duration::from_secs(3600);
+const WRONG_DATE: i64 = 400 * 24 * 3600;
+
+/// No long pause begins later than this, so that a schedule ends within the week for which repeats
+/// and status reports are remembered.
+const LAST_PAUSE: Duration = Duration::from_secs(3 * 24 * 3600);
 
 pub struct World {
     rng: Rng,
-    now: Time,
-    daemon: Option<Dispatcher>,
+    clocks: Clocks,
+    daemon: Option<Process>,
+    senders: Senders,
     disk: Disk,
     networks: [Network; 2],
     shim: Shim,
@@ -39,16 +52,19 @@ pub struct World {
 impl World {
     pub fn new(seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
+        let booted = Time(START.0 - 30_000_000);
+        let clocks = Clocks { now: START, boot: 0, booted, date_error: date_error(&mut rng) };
         Self {
             crash_odds: [15, 60, 400][rng.usize(..3)],
             bad_hardware: rng.u8(..3) == 0,
+            unkind: rng.u8(..8) > 0,
             rng,
-            now: START,
+            clocks,
+            senders: Senders::new(),
             daemon: None,
             disk: Disk::default(),
-            networks: Default::default(),
+            networks: [SIM_1, SIM_2].map(Network::new),
             shim: Shim::default(),
-            unkind: true,
             disk_behind: false,
             messages: 0,
         }
@@ -65,21 +81,88 @@ impl World {
     }
 
     pub fn run(mut self, tally: &mut Tally) -> Result<(), String> {
-        let mut judge = Judge::new(tally, self.now);
-        for _ in 0..STORMY_STEPS {
-            match self.rng.u8(..100) {
-                0..=2 => self.app_sends(&mut judge),
-                3..=5 => self.friend_sends(),
-                6..=7 => self.mishap(&mut judge),
-                8..=9 => {
-                    let millis = [50, 2000, 2000, 61_000][self.rng.usize(..4)];
-                    self.sleep_until(&mut judge, self.now + Duration::from_millis(millis));
-                }
-                _ => _ = self.step(&mut judge),
-            }
+        let mut judge = Judge::new(tally, self.clocks.now);
+        match self.unkind {
+            true => self.storm(&mut judge),
+            false => self.healthy_spell(&mut judge),
         }
         self.calm_down(&mut judge);
         judge.verdict()
+    }
+
+    fn storm(&mut self, judge: &mut Judge) {
+        self.networks[1].latency = Duration::from_secs([0, 0, 2][self.rng.usize(..3)]);
+        for _ in 0..STORMY_STEPS {
+            match self.rng.u8(..100) {
+                0..=2 => {
+                    let message = self.any_message();
+                    self.app_sends(judge, message);
+                }
+                3..=5 => self.someone_sends(judge),
+                6..=8 => self.mishap(judge),
+                9..=10 => {
+                    let millis = [50, 2000, 2000, 61_000][self.rng.usize(..4)];
+                    self.pass(judge, Duration::from_millis(millis));
+                    self.drive(judge);
+                }
+                _ => _ = self.step(judge),
+            }
+        }
+    }
+
+    /// Time passes only when nobody has anything to do, and no timer is missed.
+    fn healthy_spell(&mut self, judge: &mut Judge) {
+        judge.healthy = true;
+        judge.tally.healthy_schedules += 1;
+        self.networks[0].latency = Duration::from_secs(self.rng.u64(5..50));
+        while self.step(judge) {}
+        // A text to many people.
+        for _ in 0..self.rng.u8(..20) {
+            let message = self.new_message(SIM_1, true);
+            self.app_sends(judge, message);
+        }
+        for _ in 0..HEALTHY_STEPS {
+            match self.rng.u8(..20) {
+                0 => {
+                    let mut message = self.new_message(SIM_1, true);
+                    message.terms.emergency = true;
+                    let id = message.id;
+                    self.app_sends(judge, message);
+                    if self.networks[0].sending.len() < 6 {
+                        judge.require_started(id, "an emergency text waited");
+                    }
+                }
+                1 => self.disk_fails_briefly(judge),
+                2 => self.set_date(judge),
+                3..=9 => self.someone_sends(judge),
+                _ => {}
+            }
+            while self.step(judge) {}
+            self.pass(judge, self.next_timeout().unwrap_or(HOUR).min(HOUR / 60));
+            self.drive(judge);
+            while self.step(judge) {}
+        }
+    }
+
+    /// The disk fails under one stored message of the fast SIM, and another is sent meanwhile.
+    fn disk_fails_briefly(&mut self, judge: &mut Judge) {
+        for failing in [None, Some(Stored::No)] {
+            self.disk.failing = failing;
+            let message = self.new_message(SIM_2, true);
+            self.app_sends(judge, message);
+        }
+        while self.step(judge) {}
+        judge.require_started(MessageId(self.messages.into()), "it waited for another's disk");
+        self.disk.failing = None;
+        self.pass(judge, Duration::from_secs(5));
+        self.drive(judge);
+    }
+
+    /// How long until the daemon's next timer, or a modem's next answer.
+    fn next_timeout(&self) -> Option<Duration> {
+        let answers = self.networks.iter().flat_map(|network| &network.sending);
+        let timer = self.daemon.as_ref().and_then(|daemon| daemon.timeout(&self.clocks));
+        answers.map(|(at, _)| at.since(self.clocks.now)).chain(timer).min()
     }
 
     fn calm_down(&mut self, judge: &mut Judge) {
@@ -88,8 +171,8 @@ impl World {
             if self.step(judge) {
                 continue;
             }
-            let Some(due) = self.daemon.as_ref().and_then(Dispatcher::poll_timeout) else {
-                let left = self.disk.contents();
+            let Some(timeout) = self.next_timeout() else {
+                let (left, _) = self.disk.contents();
                 let rows = left.messages.len() + left.trackers.len() + left.waits.len();
                 if rows + left.reports.len() + left.arrivals.len() > 0 {
                     judge.object(format!("left in the store: {left:?}"));
@@ -102,7 +185,8 @@ impl World {
                 }
                 return;
             };
-            self.sleep_until(judge, due);
+            self.pass(judge, timeout);
+            self.drive(judge);
         }
         judge.object("it never came to rest".into());
     }
@@ -131,7 +215,8 @@ impl World {
             10 => return self.shim.work(&mut self.rng, judge, self.unkind),
             11 => take_any(&mut self.rng, &mut self.shim.events).map(Input::Platform),
             12 if self.daemon.is_none() => {
-                self.daemon = Some(Dispatcher::new(self.now, Limits::default(), self.disk.open()));
+                let (saved, bookkeeping) = self.disk.open();
+                self.daemon = Some(Process::start(&self.clocks, saved, bookkeeping));
                 Some(Input::LowOnSpace(false))
             }
             12 if !self.shim.attached => {
@@ -144,29 +229,69 @@ impl World {
             _ => None,
         };
         let Some(input) = input else { return false };
+        self.show_judge(judge, &input);
         self.tell(input);
         self.drive(judge);
         true
     }
 
-    fn app_sends(&mut self, judge: &mut Judge) {
-        if !self.shim.attached {
-            return;
+    /// Tells the judge what the daemon is about to hear.
+    fn show_judge(&mut self, judge: &mut Judge, input: &Input) {
+        match input {
+            Input::Platform(Event::Carrier(id, CarrierAnswer::Sent(_))) => {
+                judge.heard_sent_by_carrier(*id);
+            }
+            Input::Radio(slot, event) => {
+                let network = &mut self.networks[usize::from(slot.0)];
+                let is_new_sms = matches!(event, ril::Event::Unsolicited(Unsolicited::NewSms(_)));
+                match (event, &network.offered) {
+                    (ril::Event::Reply { serial, .. }, _) => {
+                        network
+                            .succeeded
+                            .remove(serial)
+                            .into_iter()
+                            .for_each(|p| judge.heard_sent(p));
+                    }
+                    (_, Some(Held::Part(name, _))) if is_new_sms => {
+                        judge.inbox.offered(*name, judge.now, self.clocks.date_error > 0);
+                    }
+                    (_, Some(Held::Alarm(_))) if is_new_sms => network.last_alarm = Some(judge.now),
+                    _ => {}
+                }
+            }
+            _ => {}
         }
+    }
+
+    fn new_message(&mut self, slot: Slot, from_default_app: bool) -> Outgoing {
         self.messages += 1;
         let id = MessageId(self.messages.into());
         let names: Vec<_> =
             (0..self.rng.u8(1..=3)).map(|index| name(PartId { message: id, index })).collect();
         let names: Vec<_> = names.iter().map(String::as_str).collect();
-        let mut message = Outgoing {
+        Outgoing {
             id,
-            sim: Sim::standalone(Slot(self.rng.u8(..2))),
+            sim: Sim::standalone(slot),
+            destination: Number::parse(&format!("+1555555010{}", self.rng.u8(..3))).unwrap(),
             wants_report: names.iter().map(|_| self.rng.bool()).collect(),
-            ..if self.rng.u8(..4) == 0 { from_app(10_200, &names) } else { text(&names) }
-        };
+            ..if from_default_app { text(&names) } else { from_app(10_200, &names) }
+        }
+    }
+
+    fn any_message(&mut self) -> Outgoing {
+        let (slot, from_default_app) = (Slot(self.rng.u8(..2)), self.rng.u8(..4) > 0);
+        let mut message = self.new_message(slot, from_default_app);
         message.terms.carrier_service = self.rng.u8(..8) == 0;
-        if !message.terms.default_app && self.rng.bool() {
+        message.terms.emergency = self.rng.u8(..16) == 0;
+        if !from_default_app && self.rng.bool() {
             message.terms.premium = Premium::AskCertain;
+        }
+        message
+    }
+
+    fn app_sends(&mut self, judge: &mut Judge, message: Outgoing) {
+        if !self.shim.attached {
+            return;
         }
         judge.called(&message);
         self.shim.hold(&message);
@@ -178,25 +303,16 @@ impl World {
         self.drive(judge);
     }
 
-    fn friend_sends(&mut self) {
-        self.messages += 1;
-        let (number, total) = (self.messages, self.rng.u8(1..=3));
+    fn someone_sends(&mut self, judge: &mut Judge) {
         let network = &mut self.networks[self.rng.usize(..2)];
-        // Now and then a part never comes.
-        for seq in (1..=total).filter(|_| self.rng.u8(..20) > 0) {
-            let (piece, second) = (Piece(number, seq), self.now.since(START).as_secs() as i64);
-            let deliver = match total {
-                1 => plain(FRIEND, second, &piece.text()),
-                _ => part(FRIEND, second, (number, seq, total), &piece.text()),
-            };
-            network.held.push(Held::Part(piece, pdu(deliver.encode())));
-        }
+        self.senders.send(&mut self.rng, judge, network);
     }
 
     fn mishap(&mut self, judge: &mut Judge) {
         let slot = Slot(self.rng.u8(..2));
         let network = &mut self.networks[usize::from(slot.0)];
-        match self.rng.u8(..9) {
+        let may_pause = self.clocks.now.since(START) < LAST_PAUSE;
+        match self.rng.u8(..13) {
             0 => self.kill_daemon(judge),
             1 | 2 => self.kill_phone(judge),
             3 => {
@@ -216,15 +332,47 @@ impl World {
                 self.disk.failing =
                     [None, None, Some(Stored::No), Some(Stored::InDoubt)][self.rng.usize(..4)];
             }
-            8 if self.bad_hardware => {
-                judge.tally.power_cuts += 1;
-                self.kill_daemon(judge);
-                self.kill_phone(judge);
-                self.disk.cut_power();
+            8 if self.bad_hardware && may_pause => self.reboot(judge),
+            9 | 10 => self.set_date(judge),
+            11 if may_pause && self.rng.bool() => {
+                judge.tally.suspends += 1;
+                let slept = judge.now;
+                let hours = [1, 25][self.rng.usize(..2)];
+                self.pass(judge, HOUR * hours);
+                judge.inbox.sleeps.push((slept, judge.now));
+                // What woke the device may be heard before its timers are.
+                if self.rng.bool() {
+                    self.step(judge);
+                }
+            }
+            12 => {
+                let id = MessageId(self.messages.into());
+                if self.daemon.as_mut().is_some_and(|daemon| daemon.cancel(&self.clocks, id)) {
+                    judge.cancelled(id);
+                }
             }
             _ => {}
         }
         self.drive(judge);
+    }
+
+    fn set_date(&mut self, judge: &mut Judge) {
+        let error = date_error(&mut self.rng);
+        judge.tally.date_jumps += u64::from(error != self.clocks.date_error);
+        self.clocks.date_error = error;
+    }
+
+    /// Cuts the power. It comes back soon or days later, perhaps with the wrong date.
+    fn reboot(&mut self, judge: &mut Judge) {
+        judge.tally.reboots += 1;
+        self.kill_daemon(judge);
+        self.kill_phone(judge);
+        self.disk.cut_power();
+        let downtime = [HOUR / 360, HOUR / 360, HOUR * 48][self.rng.usize(..3)];
+        self.pass(judge, downtime);
+        (self.clocks.boot, self.clocks.booted) = (self.clocks.boot + 1, self.clocks.now);
+        self.pass(judge, Duration::from_secs(30));
+        self.set_date(judge);
     }
 
     fn kill_daemon(&mut self, judge: &mut Judge) {
@@ -257,15 +405,16 @@ impl World {
         }
     }
 
-    fn sleep_until(&mut self, judge: &mut Judge, time: Time) {
-        self.now = self.now.max(time);
-        judge.now = self.now;
-        self.drive(judge);
+    fn pass(&mut self, judge: &mut Judge, time: Duration) {
+        self.clocks.now = self.clocks.now + time;
+        judge.now = self.clocks.now;
+        self.networks.iter_mut().for_each(|network| network.finish_sends(judge.now));
     }
 
     fn tell(&mut self, input: Input) {
         if let Some(daemon) = &mut self.daemon {
-            daemon.handle(self.now, input);
+            let now = daemon.wake(&self.clocks);
+            daemon.dispatcher.handle(now, input);
         }
     }
 
@@ -277,16 +426,18 @@ impl World {
 
     /// The event loop's turn. `None` if the daemon dies in it: before or after any commit or output.
     fn try_drive(&mut self, judge: &mut Judge) -> Option<()> {
+        let now = self.daemon.as_mut()?.wake(&self.clocks);
         loop {
-            let commit = self.daemon.as_mut()?.poll_commit(self.now);
+            let commit = self.daemon.as_mut()?.dispatcher.poll_commit(now);
             let mut news = self.perform(judge)?;
             if let Some(commit) = commit {
                 self.survive()?;
-                let stored = self.disk.commit(commit);
+                let bookkeeping = self.daemon.as_ref()?.dispatcher.bookkeeping().clone();
+                let stored = self.disk.commit((commit, bookkeeping));
                 self.disk_behind = stored != Stored::Yes;
                 judge.tally.failed_commits += u64::from(self.disk_behind);
                 self.survive()?;
-                self.daemon.as_mut()?.stored(self.now, stored);
+                self.daemon.as_mut()?.dispatcher.stored(now, stored);
                 news.extend(self.perform(judge)?);
             } else if news.is_empty() {
                 return Some(());
@@ -297,7 +448,7 @@ impl World {
 
     fn perform(&mut self, judge: &mut Judge) -> Option<Vec<Input>> {
         let mut news = Vec::new();
-        while let Some(output) = self.daemon.as_mut()?.poll_output() {
+        while let Some(output) = self.daemon.as_mut()?.dispatcher.poll_output() {
             self.survive()?;
             match output {
                 Output::Radio(slot, serial, request) => {
@@ -310,7 +461,12 @@ impl World {
                         false => news.push(Input::NotWritten(slot, serial)),
                     }
                 }
-                Output::Task(task) if self.shim.attached => self.shim.tasks.push_back(task),
+                Output::Task(task) if self.shim.attached => {
+                    if let Task::HandOver(message) = &task {
+                        judge.inbox.given(message);
+                    }
+                    self.shim.tasks.push_back(task);
+                }
                 Output::Accepted(ticket, result) => {
                     result.unwrap();
                     judge.accepted(MessageId(ticket.0 as i64));
@@ -324,6 +480,11 @@ impl World {
     fn survive(&mut self) -> Option<()> {
         (!self.unkind || self.rng.u32(..self.crash_odds) > 0).then_some(())
     }
+}
+
+/// The device's date is right half of the time.
+fn date_error(rng: &mut Rng) -> i64 {
+    [0, 0, -WRONG_DATE, WRONG_DATE][rng.usize(..4)]
 }
 
 fn take_any<T>(rng: &mut Rng, items: &mut Vec<T>) -> Option<T> {
