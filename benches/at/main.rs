@@ -9,7 +9,7 @@ use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
-use ismsd::simulator::{AtConfig, AtModem, Seen};
+use ismsd::simulator::{AtConfig, AtModem, ClientEvent};
 use support::{Phone, Process, FRIEND};
 
 const TEXTS: usize = 100;
@@ -34,7 +34,7 @@ struct Contender {
     program: Program,
     daemon: Process,
     modem: AtModem,
-    seen: Receiver<Seen>,
+    seen: Receiver<ClientEvent>,
     phone: Phone,
 }
 
@@ -67,7 +67,7 @@ fn row(name: &str, digits: usize, [ours, theirs]: [f64; 2]) {
 impl Contender {
     fn start(program: Program) -> Self {
         let (phone, (tell, seen)) = (Phone::stopped(0, &["--modem", "tty"]), mpsc::channel());
-        let observer = move |seen: &Seen| _ = tell.send(seen.clone());
+        let observer = move |seen: &ClientEvent| _ = tell.send(seen.clone());
         let modem = AtModem::start(phone.path("tty"), AtConfig::default(), observer).unwrap();
         let mut command = match program {
             Program::Ismsd => phone.ismsd(),
@@ -103,7 +103,7 @@ impl Contender {
         };
         self.await_events(
             TEXTS,
-            |seen| matches!(seen, Seen::Submit(part) if part.to.as_deref() == Some(FRIEND)),
+            |seen| matches!(seen, ClientEvent::Submit(part) if part.to.as_deref() == Some(FRIEND)),
         );
         start.elapsed().as_secs_f64()
     }
@@ -116,7 +116,7 @@ impl Contender {
             let control = format!("deliver {FRIEND} Incoming text number {number}");
             self.modem.apply(control.parse().unwrap()).unwrap();
         }
-        self.await_events(numbers.len(), |seen| matches!(seen, Seen::Ack(_)));
+        self.await_events(numbers.len(), |seen| matches!(seen, ClientEvent::Ack(_)));
         let seconds = start.elapsed().as_secs_f64();
         support::eventually("every text is in the inbox", || {
             let inbox = match self.program {
@@ -128,7 +128,7 @@ impl Contender {
         seconds
     }
 
-    fn await_events(&self, count: usize, is_wanted: impl Fn(&Seen) -> bool) {
+    fn await_events(&self, count: usize, is_wanted: impl Fn(&ClientEvent) -> bool) {
         for _ in 0..count {
             while !is_wanted(&self.seen.recv_timeout(PATIENCE).expect("the daemon has stalled")) {}
         }

@@ -7,7 +7,7 @@
 //! - `channel` runs one command at a time, and separates its answer from indications.
 //! - [`Session`] decides which commands to run, and answers rild requests. Like the three above,
 //!   it does no I/O, and time is an argument.
-//! - [`Bridge`] is the thread that gives a session its `port`, its `files` and its rild socket.
+//! - `Bridge` is the thread that gives a session its `port`, its `files` and its rild socket.
 //!
 //! This folder may use `pdu`, `ril`, `ids` and `time`. It is not built for Android.
 

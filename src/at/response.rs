@@ -233,6 +233,22 @@ impl Answer {
         Fields::of(self.text())
     }
 
+    /// Reads the answer to `+CPMS=`: how many messages the first store holds, and how many it can.
+    pub fn usage(&self) -> (u16, u16) {
+        let fields = self.fields();
+        let mut numbers = fields.numbers();
+        (numbers.next().unwrap_or(0), numbers.next().unwrap_or(0))
+    }
+
+    /// Reads the answer to `+CMGR`. A free index brings error 321, a bare OK, or a header alone.
+    pub fn into_stored(self) -> Result<Option<AnswerLine>, AtError> {
+        let has_pdu = |line: &AnswerLine| line.pdu.as_ref().is_some_and(|pdu| pdu.len() > 1);
+        match self.result {
+            Err(error) if !error.is_empty_index() => Err(error),
+            _ => Ok(self.lines.into_iter().find(has_pdu)),
+        }
+    }
+
     pub fn is_ok(&self) -> bool {
         self.result.is_ok()
     }

@@ -3,17 +3,17 @@
 //! [`Modem`] plays rild on a socket, and `AtModem` plays an AT modem on a pty. Each runs on a
 //! thread of its own. The network sends what is addressed to the SIM's own number back in, reports
 //! on delivery, and offers each incoming message until it is taken. [`Command`]s make things happen
-//! or go wrong, and [`Seen`] tells what the client did.
+//! or go wrong, and [`ClientEvent`]s tell what the client did.
 //!
 //! This folder may use `pdu` and `ril`. The daemon never uses it.
 
 #[cfg(not(target_os = "android"))]
 mod at;
 mod card;
+mod client_event;
 mod command;
 mod delivery_queue;
 mod rild;
-mod seen;
 mod server;
 mod service_centre;
 
@@ -22,8 +22,8 @@ use std::path::PathBuf;
 
 #[cfg(not(target_os = "android"))]
 pub use at::{AtConfig, AtControl, AtModem, Quirk, AT_CONTROLS};
+pub use client_event::{Ack, ClientEvent, Outcome, Submission};
 pub use command::{Command, CommandError, Fault, FaultPlan, COMMANDS};
-pub use seen::{Ack, Outcome, Seen, Submission};
 pub use server::Modem;
 pub use service_centre::Reports;
 
@@ -73,3 +73,7 @@ pub enum StartError {
     #[error(transparent)]
     Setup(#[from] CommandError),
 }
+
+// Names of release 0.1.0.
+#[doc(hidden)]
+pub use ClientEvent as Seen;

@@ -7,7 +7,7 @@ use super::card::Card;
 use super::delivery_queue::{awaited_ack, DeliveryQueue};
 use super::service_centre::{ServiceCentre, SubmittedMessage};
 use super::{Ack, Command, CommandError, Config, Fault, FaultPlan, Outcome, Reports};
-use super::{Seen, Submission, Vendor};
+use super::{ClientEvent, Submission, Vendor};
 use crate::ril::{server, BadRequest, BroadcastRange, Family, ImsMessage, ImsRegistration};
 use crate::ril::{RadioError, RadioState, RadioTechnology, Registration, Reply, Request};
 use crate::ril::{RequestKind, Response, Serial, SimStatus, SmsResult, Unsolicited, WireError};
@@ -22,7 +22,7 @@ const LTE_AS_THE_MODEM_NUMBERS_IT: RadioTechnology = RadioTechnology(7);
 
 /// What the socket's owner is to do, in order.
 pub(super) enum Effect {
-    Note(Seen),
+    Note(ClientEvent),
     Write(Vec<u8>),
     HangUp,
 }
@@ -82,7 +82,7 @@ impl Rild {
 
     pub fn connect(&mut self) {
         self.connected = true;
-        self.note(Seen::Connected);
+        self.note(ClientEvent::Connected);
         let greeting = server::greeting(self.version, self.state);
         for response in greeting.iter().skip(usize::from(self.version < GREETS_SINCE)) {
             self.write(response, true);
@@ -95,7 +95,7 @@ impl Rild {
             self.sending.values_mut().for_each(|send| send.reply = None);
             self.network.lose_contact();
             self.effects.push(Effect::HangUp);
-            self.note(Seen::Disconnected);
+            self.note(ClientEvent::Disconnected);
         }
     }
 
@@ -114,7 +114,7 @@ impl Rild {
             self.network.queue(send.consequences);
         }
         if let Some(message) = self.reachable().then(|| self.network.offer()).flatten() {
-            self.note(Seen::Offered(message.clone()));
+            self.note(ClientEvent::Offered(message.clone()));
             self.indicate(message);
         }
     }
@@ -215,9 +215,9 @@ impl Rild {
                 let cause = tpdu.get(1).copied().filter(|_| !success).unwrap_or(0);
                 return self.acknowledge(serial, Family::Gsm, success, cause, Some(tpdu));
             }
-            Request::ResponseAcknowledgement => return self.note(Seen::Request(request)),
+            Request::ResponseAcknowledgement => return self.note(ClientEvent::Request(request)),
             _ => {
-                self.note(Seen::Request(request.clone()));
+                self.note(ClientEvent::Request(request.clone()));
                 let answer = self.answer(request);
                 return self.reply(serial, answer);
             }
@@ -226,7 +226,14 @@ impl Rild {
         let outcome = self.judge(submitted.as_ref(), over_ims);
         let (to, text) = submitted.as_ref().map(|read| (read.recipient(), read.text())).unzip();
         let text = text.flatten();
-        self.note(Seen::Submit(Submission { message, over_ims, expect_more, to, text, outcome }));
+        self.note(ClientEvent::Submit(Submission {
+            message,
+            over_ims,
+            expect_more,
+            to,
+            text,
+            outcome,
+        }));
         self.send(serial, submitted, outcome, now);
     }
 
@@ -288,7 +295,7 @@ impl Rild {
     ) {
         let message = self.network.acknowledge(family, success);
         let answer = message.as_ref().map(|_| None).ok_or(RadioError::NO_SMS_TO_ACK);
-        self.note(Seen::Ack(Ack { message, success, cause, report }));
+        self.note(ClientEvent::Ack(Ack { message, success, cause, report }));
         self.reply(serial, answer);
     }
 
@@ -383,7 +390,7 @@ impl Rild {
         self.effects.extend(frame.ok().filter(|_| self.connected).map(Effect::Write));
     }
 
-    fn note(&mut self, seen: Seen) {
+    fn note(&mut self, seen: ClientEvent) {
         self.effects.push(Effect::Note(seen));
     }
 }

@@ -14,13 +14,13 @@ use nix::poll::{poll, PollFd, PollFlags, PollTimeout};
 use nix::sys::socket::{self, MsgFlags};
 
 use super::rild::{Effect, Rild};
-use super::{Command, CommandError, Config, Seen, StartError, Vendor};
+use super::{ClientEvent, Command, CommandError, Config, StartError, Vendor};
 use crate::ril::Deframer;
 
 /// A client with this much unread is not listened to until it catches up.
 const MAX_UNWRITTEN: usize = 1 << 20;
 
-pub(crate) type Observer = Box<dyn FnMut(&Seen) + Send>;
+pub(crate) type Observer = Box<dyn FnMut(&ClientEvent) + Send>;
 
 /// A running simulator. Dropping it stops it and removes its socket.
 pub struct Modem {
@@ -38,7 +38,7 @@ struct Shared {
 
 struct State {
     rild: Rild,
-    log: Vec<Seen>,
+    log: Vec<ClientEvent>,
 }
 
 impl Shared {
@@ -66,7 +66,7 @@ impl Modem {
     pub fn start_observed(
         path: impl AsRef<Path>,
         config: Config,
-        observer: impl FnMut(&Seen) + Send + 'static,
+        observer: impl FnMut(&ClientEvent) + Send + 'static,
     ) -> Result<Self, StartError> {
         Self::launch(Vendor::Ideal, path.as_ref(), config, Some(Box::new(observer)))
     }
@@ -106,13 +106,17 @@ impl Modem {
     }
 
     /// All that has passed so far, oldest first.
-    pub fn seen(&self) -> Vec<Seen> {
+    pub fn seen(&self) -> Vec<ClientEvent> {
         self.shared.lock().log.clone()
     }
 
     /// Waits until `done` holds of all that has passed; `false` if `timeout` comes first.
     #[must_use]
-    pub fn wait_until(&self, timeout: Duration, mut done: impl FnMut(&[Seen]) -> bool) -> bool {
+    pub fn wait_until(
+        &self,
+        timeout: Duration,
+        mut done: impl FnMut(&[ClientEvent]) -> bool,
+    ) -> bool {
         self.wait(timeout, |state| done(&state.log))
     }
 

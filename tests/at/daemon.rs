@@ -4,7 +4,7 @@ use std::fs::{self, File, Permissions};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 
-use ismsd::simulator::{AtConfig, AtModem, Config, Modem, Quirk, Seen, OWN_NUMBER};
+use ismsd::simulator::{AtConfig, AtModem, ClientEvent, Config, Modem, Quirk, OWN_NUMBER};
 use nix::fcntl::{Flock, FlockArg};
 use nix::sys::signal::Signal;
 use serde_json::json;
@@ -239,7 +239,8 @@ fn sims_are_numbered_in_the_order_of_the_command_line() {
     phone.start_daemon();
     for (sim, expected) in ["1", "2", "3", "4"].into_iter().zip(1..) {
         phone.run(&["send", "--sim", sim, FRIEND, "hello"]).ok();
-        let by_rild = |n: usize| rilds[n].seen().iter().any(|s| matches!(s, Seen::Submit(_)));
+        let by_rild =
+            |n: usize| rilds[n].seen().iter().any(|s| matches!(s, ClientEvent::Submit(_)));
         let by_at = |n: usize| ats[n].commands().iter().any(|c| c.starts_with("AT+CMGS"));
         let used = [by_rild(0), by_at(0), by_rild(1), by_at(1)];
         assert_eq!(used, std::array::from_fn(|nth| nth < expected));

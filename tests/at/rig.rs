@@ -3,7 +3,7 @@
 use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, Mutex};
 
-use ismsd::simulator::{AtConfig, AtModem, Quirk, Seen};
+use ismsd::simulator::{AtConfig, AtModem, ClientEvent, Quirk};
 use serde_json::Value;
 
 use crate::support::{eventually, Phone};
@@ -26,8 +26,8 @@ impl Rig {
         let options = [&["--modem", "tty", "--retry-delay", "0.05"], options].concat();
         let (phone, submitted) = (Phone::stopped(0, &options), Arc::<Mutex<Vec<_>>>::default());
         let texts = submitted.clone();
-        let observer = move |seen: &Seen| {
-            if let Seen::Submit(part) = seen {
+        let observer = move |seen: &ClientEvent| {
+            if let ClientEvent::Submit(part) = seen {
                 texts.lock().unwrap().extend(part.text.clone());
             }
         };

@@ -381,6 +381,16 @@ fn trap_13_the_pdu_is_trusted_and_not_its_header() {
 }
 
 #[test]
+fn trap_13_a_status_in_words_is_accepted_but_not_a_text_that_looks_like_hex() {
+    for (line, offered) in [(DELIVER, 1), ("1234", 0)] {
+        let answer = format!("|+CMGR: \"REC UNREAD\",,24|{line}||OK|");
+        let mut modem = Script::ready(&[("AT+CMGR", &answer)]);
+        modem.says("|+CMTI: \"SM\",1|");
+        assert_eq!(modem.take_offered().len(), offered);
+    }
+}
+
+#[test]
 fn trap_14_only_an_error_that_says_unsent_asks_for_a_retry() {
     for (line, error) in [
         ("ERROR", RadioError::MODEM_ERR),

@@ -1,11 +1,11 @@
 //! `smsctl sim`.
 
-use ismsd::simulator::Seen;
 use ismsd::pdu::cdma::Layout;
 use ismsd::pdu::{self, hex, Content, Format, Number, Options, Submit};
 use ismsd::ril::Request;
 use ismsd::service::binder::Parcel;
 use ismsd::service::isms::Method;
+use ismsd::simulator::ClientEvent;
 use serde_json::json;
 
 use crate::inbox::deliver;
@@ -51,7 +51,9 @@ fn on_cdma_the_ruim_is_used() {
     let decoded = phone.run(&["decode", "--json", "--format=3gpp2", "--layout=ruim_record", pdu]);
     assert_eq!(decoded.ok().json()[0]["text"], "kept");
     phone.run(&["sim", "delete", "1"]).ok();
-    assert!(phone.modems[0].seen().contains(&Seen::Request(Request::CdmaDeleteSmsOnRuim(1))));
+    assert!(phone.modems[0]
+        .seen()
+        .contains(&ClientEvent::Request(Request::CdmaDeleteSmsOnRuim(1))));
     assert_eq!(phone.run(&["sim", "list"]).ok().out, "");
 }
 

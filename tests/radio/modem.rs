@@ -11,7 +11,7 @@ use ismsd::ril::{
     Connection, Event, Family, GsmMessage, ImsMessage, RadioError, RadioState, Reply, Request,
     Serial, SimIo, SimIoResult, SimStatus, SmsResult, Unsolicited,
 };
-use ismsd::simulator::{Config, Modem, Seen, OWN_NUMBER};
+use ismsd::simulator::{ClientEvent, Config, Modem, OWN_NUMBER};
 use tempfile::TempDir;
 
 use crate::support::{bytes, next_event, send_sms, PATIENCE};
@@ -119,7 +119,7 @@ fn a_message_to_its_own_number_comes_back_and_is_reported_in_every_version() {
         assert_eq!(timeless(message, 11..18), bytes("24 0B915155214365F7 00 00 05E8329BFD06"));
         assert_eq!(timeless(report, 10..24), bytes("06 01 0B915155214365F7 00"));
         let released =
-            phone.modem.seen().contains(&Seen::Request(Request::ResponseAcknowledgement));
+            phone.modem.seen().contains(&ClientEvent::Request(Request::ResponseAcknowledgement));
         assert_eq!(released, version == 13);
         assert!(phone.modem.wait_until_drained(PATIENCE));
     }

@@ -1,7 +1,7 @@
 //! The real daemon on a rild that behaves as Android 7's reference-ril does.
 
 use ismsd::ril::{ImsMessage, Request};
-use ismsd::simulator::{Config, Modem, Seen, Vendor, OWN_NUMBER};
+use ismsd::simulator::{ClientEvent, Config, Modem, Vendor, OWN_NUMBER};
 
 use crate::programs::{Phone, FRIEND};
 
@@ -27,7 +27,7 @@ fn the_radio_can_be_left_off() {
     let phone = start(&["--no-radio-power"]);
     phone.await_status("the radio is off", |status| status["sims"][0]["service"] == "radio off");
     assert_eq!(phone.run(&["send", "--json", FRIEND, "hello"]).ended(1, "").json()[0]["result"], 2);
-    assert!(!phone.modems[0].seen().contains(&Seen::Request(Request::RadioPower(true))));
+    assert!(!phone.modems[0].seen().contains(&ClientEvent::Request(Request::RadioPower(true))));
 }
 
 #[test]

@@ -12,7 +12,7 @@ use ismsd::ids::SubscriptionId;
 use ismsd::ril::Unsolicited;
 use ismsd::service::client::Client;
 use ismsd::service::isms::{Payload, SendCall};
-use ismsd::simulator::{AtConfig, AtControl, AtModem, Command, Config, Modem, Quirk, Seen};
+use ismsd::simulator::{AtConfig, AtControl, AtModem, ClientEvent, Command, Config, Modem, Quirk};
 
 use crate::support::{
     as_user, can_change_user, eventually, Phone, Process, Results, FRIEND, PATIENCE,
@@ -24,7 +24,7 @@ const APP: u32 = 10_123;
 /// How far the network's queue may run ahead of the daemon.
 const INCOMING_BACKLOG: usize = 8;
 
-type Observer = Box<dyn FnMut(&Seen) + Send>;
+type Observer = Box<dyn FnMut(&ClientEvent) + Send>;
 
 /// What the modem saw.
 #[derive(Default)]
@@ -146,11 +146,13 @@ fn kill_and_check(options: &[&str], start_modem: impl FnOnce(PathBuf, Observer) 
 }
 
 fn observer(traffic: Arc<Traffic>) -> Observer {
-    Box::new(move |seen: &Seen| match seen {
-        Seen::Submit(part) => {
+    Box::new(move |seen: &ClientEvent| match seen {
+        ClientEvent::Submit(part) => {
             *traffic.submitted.lock().unwrap().entry(part.text.clone().unwrap()).or_default() += 1;
         }
-        Seen::Ack(ack) if ack.success && matches!(ack.message, Some(Unsolicited::NewSms(_))) => {
+        ClientEvent::Ack(ack)
+            if ack.success && matches!(ack.message, Some(Unsolicited::NewSms(_))) =>
+        {
             traffic.acknowledged.fetch_add(1, Relaxed);
         }
         _ => {}

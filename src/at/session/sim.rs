@@ -6,10 +6,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::receive::{stored, usage};
 use super::{Output, Session};
 use crate::at::command::{AtCommand, PromptedPdu, SmscAddress, Storage};
-use crate::at::response::{from_ucs2, Answer, AnswerLine, AtError, Fields};
+use crate::at::response::{from_ucs2, AnswerLine, AtError, Fields};
 use crate::pdu::gsm;
 use crate::ril::{describe_ef_sms, GsmMessage, RadioError, Reply, Request};
 use crate::ril::{SimIo, SimIoResult, SimStatus};
@@ -112,7 +111,7 @@ impl Session {
     /// Runs a command that chooses the SIM's store, and gives `then` its number of records.
     fn select_sim(&mut self, select: AtCommand, then: impl FnOnce(&mut Self, u8) + Send + 'static) {
         self.ask(select, |s, answer| match answer.result {
-            Ok(()) => then(s, usage(&answer).1.try_into().unwrap_or(u8::MAX)),
+            Ok(()) => then(s, answer.usage().1.try_into().unwrap_or(u8::MAX)),
             Err(error) => s.finish_request(Err(radio_error(error))),
         });
     }
@@ -139,7 +138,7 @@ impl Session {
         index: u16,
         then: impl FnOnce(&mut Self, Option<AnswerLine>) + Send + 'static,
     ) {
-        self.ask(AtCommand::Read(index), |s, answer: Answer| match stored(answer) {
+        self.ask(AtCommand::Read(index), |s, answer| match answer.into_stored() {
             Ok(found) => then(s, found),
             // Modems have many errors for a free index, but none of them is about the SIM.
             Err(error) if radio_error(error) == RadioError::MODEM_ERR => then(s, None),

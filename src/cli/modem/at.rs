@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::{tell, Remote};
-use crate::simulator::{AtConfig, AtControl, AtModem, Quirk, Seen, OWN_NUMBER};
+use crate::simulator::{AtConfig, AtControl, AtModem, ClientEvent, Quirk, OWN_NUMBER};
 
 #[derive(Debug, clap::Args)]
 #[group(id = "at")]
@@ -26,7 +26,7 @@ pub(super) struct Args {
 pub(super) fn start(
     args: &super::Args,
     link: &Path,
-    observer: impl FnMut(&Seen) + Send + 'static,
+    observer: impl FnMut(&ClientEvent) + Send + 'static,
 ) -> Result<Remote> {
     let config = AtConfig {
         records: args.sim_records,

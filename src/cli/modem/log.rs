@@ -7,21 +7,21 @@ use serde_json::{json, Value};
 use crate::cli::printable::{printable, printable_json};
 use crate::pdu::hex;
 use crate::ril::{ImsMessage, Unsolicited};
-use crate::simulator::{Ack, Fault, Outcome, Seen, Submission};
+use crate::simulator::{Ack, ClientEvent, Fault, Outcome, Submission};
 
 /// A reader who has gone away is no reason to stop serving.
-pub(super) fn log(seen: &Seen, json: bool) {
+pub(super) fn log(seen: &ClientEvent, json: bool) {
     let Some(entry) = entry(seen) else { return };
     let line = if json { printable_json(&entry) } else { sentence(&entry) };
     let _ = writeln!(io::stdout(), "{line}");
 }
 
-fn entry(seen: &Seen) -> Option<Value> {
+fn entry(seen: &ClientEvent) -> Option<Value> {
     Some(match seen {
-        Seen::Connected => json!({ "event": "connected" }),
-        Seen::Disconnected => json!({ "event": "disconnected" }),
-        Seen::Submit(submission) => submit_entry(submission),
-        Seen::Ack(Ack { message, success, cause, .. }) => {
+        ClientEvent::Connected => json!({ "event": "connected" }),
+        ClientEvent::Disconnected => json!({ "event": "disconnected" }),
+        ClientEvent::Submit(submission) => submit_entry(submission),
+        ClientEvent::Ack(Ack { message, success, cause, .. }) => {
             let (of, pdu) = match message {
                 Some(Unsolicited::NewSms(pdu)) => ("message", pdu.as_ref()),
                 Some(Unsolicited::NewSmsStatusReport(pdu)) => ("report", pdu.as_ref()),
@@ -33,7 +33,7 @@ fn entry(seen: &Seen) -> Option<Value> {
             let pdu = pdu.map(|pdu| hex::encode(pdu));
             json!({ "event": "ack", "of": of, "success": success, "cause": cause, "pdu": pdu })
         }
-        Seen::Offered(_) | Seen::Request(_) => return None,
+        ClientEvent::Offered(_) | ClientEvent::Request(_) => return None,
     })
 }
 

@@ -16,8 +16,8 @@ use nix::sys::signal::{SigSet, Signal};
 use self::log::log;
 use super::exit::usage;
 use crate::ril::{Family, RadioError, RadioState};
+use crate::simulator::{ClientEvent, Vendor, COMMANDS, OWN_NUMBER};
 use crate::simulator::{Command, CommandError, Config, Fault, FaultPlan, Modem, Reports};
-use crate::simulator::{Seen, Vendor, COMMANDS, OWN_NUMBER};
 
 const SUMMARY: &str = "Play rild or an AT modem, with a simulated SIM and network";
 
@@ -141,7 +141,7 @@ impl Args {
 
     fn start(&self) -> Result<Remote> {
         let json = self.json;
-        let observer = Box::new(move |seen: &Seen| log(seen, json));
+        let observer = Box::new(move |seen: &ClientEvent| log(seen, json));
         #[cfg(not(target_os = "android"))]
         if let Some(link) = &self.at.pty {
             return at::start(self, link, observer);

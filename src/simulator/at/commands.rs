@@ -6,7 +6,7 @@ use super::storage::{READ, STORES, UNREAD};
 use super::Quirk;
 use crate::pdu::hex;
 use crate::simulator::service_centre::raw_3gpp;
-use crate::simulator::{Ack, Seen};
+use crate::simulator::{Ack, ClientEvent};
 
 /// How many command lines are remembered.
 const HISTORY: usize = 4096;
@@ -223,7 +223,12 @@ impl Firmware {
         let deleted = self.storage.messages.remove(&(self.settings.stores[0], index));
         if let Some(deleted) = deleted.filter(|message| message.status <= READ) {
             let message = Some(raw_3gpp(deleted.pdu));
-            self.seen.push(Seen::Ack(Ack { message, success: true, cause: 0, report: None }));
+            self.seen.push(ClientEvent::Ack(Ack {
+                message,
+                success: true,
+                cause: 0,
+                report: None,
+            }));
         }
         OK
     }

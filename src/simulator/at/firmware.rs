@@ -10,7 +10,7 @@ use crate::ril::{Family, GsmMessage, ImsMessage, RadioError, RadioState, Unsolic
 use crate::simulator::delivery_queue::DeliveryQueue;
 use crate::simulator::service_centre::{ServiceCentre, SubmittedMessage, SMSC};
 use crate::simulator::{Ack, Command, CommandError, Fault, FaultPlan, Outcome, Reports};
-use crate::simulator::{Seen, Submission};
+use crate::simulator::{ClientEvent, Submission};
 
 const CTRL_Z: u8 = 0x1A;
 const ESC: u8 = 0x1B;
@@ -81,7 +81,7 @@ pub(super) struct Firmware {
     pub output: VecDeque<u8>,
     /// How much rubbish is still to be written.
     pub noise: u32,
-    pub seen: Vec<Seen>,
+    pub seen: Vec<ClientEvent>,
     /// The latest command lines.
     pub history: VecDeque<String>,
     is_mute: bool,
@@ -322,7 +322,7 @@ impl Firmware {
         );
         let (to, text) = (Some(submitted.recipient()), submitted.text());
         let (over_ims, expect_more) = (false, std::mem::take(&mut self.expects_more));
-        self.seen.push(Seen::Submit(Submission {
+        self.seen.push(ClientEvent::Submit(Submission {
             message,
             over_ims,
             expect_more,
@@ -382,7 +382,7 @@ impl Firmware {
         self.ack_deadline = None;
         let message = self.network.acknowledge(Family::Gsm, success);
         let cause = if success { 0 } else { 0xFF };
-        self.seen.push(Seen::Ack(Ack { message, success, cause, report: None }));
+        self.seen.push(ClientEvent::Ack(Ack { message, success, cause, report: None }));
     }
 
     /// Writes the end of a command.

@@ -19,7 +19,7 @@ use nix::sys::termios::{cfmakeraw, tcgetattr, tcsetattr, SetArg};
 use super::firmware::Firmware;
 use super::{AtConfig, AtControl};
 use crate::simulator::server::{poll_timeout, Observer};
-use crate::simulator::{CommandError, Seen, StartError};
+use crate::simulator::{ClientEvent, CommandError, StartError};
 
 /// What no client has read is dropped beyond this, as a real port's buffer overflows.
 const MAX_UNWRITTEN: usize = 1 << 20;
@@ -51,7 +51,7 @@ impl AtModem {
     pub fn start(
         link: impl AsRef<Path>,
         mut config: AtConfig,
-        observer: impl FnMut(&Seen) + Send + 'static,
+        observer: impl FnMut(&ClientEvent) + Send + 'static,
     ) -> Result<Self, StartError> {
         let (link, setup) = (link.as_ref(), std::mem::take(&mut config.setup));
         let mut firmware = Firmware::new(config);

@@ -1,11 +1,11 @@
-//! What the modem tells of its client.
+//! What a simulated modem has seen its client do.
 
 use super::Fault;
 use crate::ril::{ImsMessage, Request, Unsolicited};
 
-/// One thing that passed on the socket. It is noted before its answer is written.
+/// One thing that passed between a modem and its client. It is noted before its answer is written.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Seen {
+pub enum ClientEvent {
     /// A client was greeted.
     Connected,
     /// The client left, or was cut off.
