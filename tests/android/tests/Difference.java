@@ -5,7 +5,6 @@ enum Difference {
     PART_ORDER("Order of parts"),
     MODEM_DEATH("Death of the modem"),
     ONE_PART_LIST("One-part list"),
-    REPORT_MATCHING("Matching reports"),
     SECOND_USER("A secondary user's app"),
     BARRED_PREMIUM("Barred premium code"),
     REPEATS("Repeats");

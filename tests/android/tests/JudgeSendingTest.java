@@ -212,8 +212,7 @@ public class JudgeSendingTest {
                 statuses.add(Checks.reportIn(sending.delivered().next()).getStatus());
             }
             run.note("statuses", statuses);
-        }, new Judge.Allowed(Difference.REPORT_MATCHING, "statuses",
-                List.of(0x21, 0x22, 0), List.of(0x22, 0)));
+        });
     }
 
     @Test
