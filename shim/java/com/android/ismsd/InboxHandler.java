@@ -59,7 +59,7 @@ final class InboxHandler extends ReleaseInboundSmsHandler {
         sendMessage(EVENT_START_ACCEPTING_SMS);
     }
 
-    /** A new handler's own connection to the push manager would come too late for its first push. */
+    /** A new handler's own link to the push manager would come too late for its first push. */
     private void borrow(WapPushOverSms wapPush) {
         try {
             mContext.unbindService((WapPushOverSms) Hidden.WAP_PUSH.of(this));
@@ -99,7 +99,7 @@ final class InboxHandler extends ReleaseInboundSmsHandler {
     /** Puts the message in the raw table, and returns the tracker of its last part. */
     private InboundSmsTracker store(Task.Received message, int subscription) {
         if (message.wapPush != null) {
-            // The daemon has joined it, and only in a 3GPP2 push does stock take the bytes as given.
+            // The daemon has joined it, and stock takes the bytes as given only in a 3GPP2 push.
             mRawTable.fill(new byte[][] {message.wapPush}, new String[] {message.from});
             return new InboundSmsTracker(mContext, message.wapPush, message.timestamp,
                     SmsHeader.PORT_WAP_PUSH, true, true, message.from, message.from, null, false,

@@ -124,8 +124,8 @@ final class Send {
 
     /** Whether Android 17 would first offer this text to the default SMS app. */
     boolean mayBeUpgraded(Context context) {
-        return mPersist && !TextUtils.isEmpty(mPackage) && Shim.test(
-                () -> HiddenMethod.IS_UPGRADE_SUPPORTED.test(null, context, mUser, mPackage, false));
+        return mPersist && !TextUtils.isEmpty(mPackage) && Shim.test(() ->
+                HiddenMethod.IS_UPGRADE_SUPPORTED.test(null, context, mUser, mPackage, false));
     }
 
     /** A device may have messaging without calling, and then has no emergency numbers. */

@@ -39,6 +39,8 @@ public final class FakeScreen implements Looper.Observer {
 
     /** Allows the text that the newest dialog is about, be it stock's dialog or the shim's. */
     public static void allow(PhoneProcess phone) {
+        // The test hears of a dialog before the main thread has left it.
+        phone.awaitIdle();
         Message question = stockQuestion;
         stockQuestion = null;
         if (question == null) {
