@@ -40,9 +40,9 @@ pub mod extra {
     pub const MESSAGE_ID: &str = "MessageId";
     /// The status report.
     pub const PDU: &str = "pdu";
-    /// Ours: the modem never answered, so the part may have gone.
+    /// Added by ismsd: the modem never answered, so the part may have been sent.
     pub const OUTCOME_UNKNOWN: &str = "outcomeUnknown";
-    /// Ours: why a message was refused, for people.
+    /// Added by ismsd: why it refused a message, in words for people.
     pub const REASON: &str = "reason";
 }
 
@@ -68,7 +68,7 @@ pub enum Value {
     Bytes(Vec<u8>),
 }
 
-/// One firing of an intent.
+/// What an intent is fired with: the arguments of one `PendingIntent.send`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Firing {
     /// The result code.
@@ -214,12 +214,12 @@ fn read_extra(data: &mut Reader<'_>) -> Result<Option<(String, Value)>> {
 
 /// An intent that runs `on_fired`, on a binder thread, each time that it is fired.
 pub fn receiver(on_fired: impl Fn(Firing) + Send + Sync + 'static) -> Binder {
-    Binder::serve::<IIntentSender>(Receiver(on_fired))
+    Binder::serve::<IIntentSender>(IntentReceiver(on_fired))
 }
 
-struct Receiver<F>(F);
+struct IntentReceiver<F>(F);
 
-impl<F: Fn(Firing) + Send + Sync + 'static> Service for Receiver<F> {
+impl<F: Fn(Firing) + Send + Sync + 'static> Service for IntentReceiver<F> {
     fn transact(&self, _: Caller, code: u32, data: &mut Reader<'_>) -> Result<Parcel> {
         if code != SEND {
             return Err(Error::UnknownMethod);

@@ -43,9 +43,11 @@ pub(in crate::cli) struct Args {
     #[arg(long, value_name = "FILE", verbatim_doc_comment, conflicts_with_all = ["to", "text", "file"])]
     pub(super) batch: Option<PathBuf>,
     /// The heading of the CSV column that holds the numbers, if it is not a usual one
+    #[cfg(not(target_os = "android"))]
     #[arg(long, value_name = "NAME", requires = "batch")]
     pub(super) to_column: Option<String>,
     /// The heading of the CSV column that holds the texts, if it is not a usual one
+    #[cfg(not(target_os = "android"))]
     #[arg(long, value_name = "NAME", requires = "batch")]
     pub(super) text_column: Option<String>,
     /// The file's encoding if it is not Unicode, such as windows-1252, macintosh or shift_jis

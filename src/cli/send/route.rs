@@ -1,4 +1,4 @@
-//! The SIM that a run sends by, and how a text is cut for it.
+//! The SIM that sends, how a text is split for it, and the ISms call that results.
 
 use anyhow::{Context, Result};
 
@@ -42,7 +42,8 @@ impl SimRoute {
             let (format, languages) = (sim.format.parse()?, Languages::from_bits(sim.languages));
             return Ok(Self { connected: sim.connected, format, languages });
         }
-        // Without DUMP this is not known. Parts cut for the default 3GPP alphabet suit any tables.
+        // Android shows the status only to callers with DUMP. Without it, split for the default
+        // 3GPP alphabet: such parts fit whichever national tables the phone uses.
         let sims = android_sims(client).unwrap_or_default();
         let sim = sims.iter().find(|sim| sim.subscription == subscription.0);
         Ok(Self {

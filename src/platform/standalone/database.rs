@@ -7,8 +7,8 @@ use std::time::SystemTime;
 use rusqlite::types::Type;
 use rusqlite::{params, Connection, OptionalExtension, Params, Row};
 
-use super::policy::Consent;
-use super::presentation::Presented;
+use super::policy::PremiumConsent;
+use super::presentation::PresentedMessage;
 use crate::dispatch::{Content, Outgoing, Received};
 use crate::ids::Slot;
 use crate::pdu::{Text, Timestamp};
@@ -63,8 +63,8 @@ impl Database {
     pub(super) fn add_received(
         &self,
         received: &Received,
-        for_inbox: Option<&Presented>,
-        for_hook: Option<&Presented>,
+        for_inbox: Option<&PresentedMessage>,
+        for_hook: Option<&PresentedMessage>,
     ) -> Result<Option<HookRunId>> {
         if for_inbox.is_none() && for_hook.is_none() && received.voicemail.is_none() {
             return Ok(None);
@@ -78,7 +78,7 @@ impl Database {
             let id = for_inbox.map(|shown| add_to_inbox(&db, received, shown)).transpose()?;
             let is_repeat = id == Some(None);
             let mut run = None;
-            if let Some(Presented { message, .. }) = for_hook.filter(|_| !is_repeat) {
+            if let Some(PresentedMessage { message, .. }) = for_hook.filter(|_| !is_repeat) {
                 let message = InboxMessage { id: id.flatten(), ..message.clone() };
                 let sql = "INSERT INTO hook_run (inbox_id, message) VALUES (?, ?)";
                 db.prepare_cached(sql)?.execute(params![message.id, to_json(&message)?])?;
@@ -194,13 +194,13 @@ impl Database {
         Ok(count?.unwrap_or(0))
     }
 
-    pub(super) fn consent(&self, package: &str) -> Result<Consent> {
+    pub(super) fn consent(&self, package: &str) -> Result<PremiumConsent> {
         let sql = "SELECT consent FROM premium_consent WHERE package = ?";
         let value = self.with(|db| db.query_row(sql, [package], |row| row.get(0)).optional())?;
-        Ok(value.and_then(Consent::settable).unwrap_or(Consent::Unknown))
+        Ok(value.and_then(PremiumConsent::settable).unwrap_or(PremiumConsent::Unknown))
     }
 
-    pub(super) fn set_consent(&self, package: &str, consent: Consent) -> Result<()> {
+    pub(super) fn set_consent(&self, package: &str, consent: PremiumConsent) -> Result<()> {
         let sql = "REPLACE INTO premium_consent VALUES (?, ?)";
         self.with(|db| db.execute(sql, params![package, consent as i32]).map(drop))
     }
@@ -249,7 +249,7 @@ impl Database {
 fn add_to_inbox(
     db: &Connection,
     received: &Received,
-    Presented { message, notification }: &Presented,
+    PresentedMessage { message, notification }: &PresentedMessage,
 ) -> rusqlite::Result<Option<i64>> {
     // TS 23.040 9.2.3.9: the same type from the same sender takes the older one's place.
     let replaces = received.replace.map(|kind| format!("{}/{kind}/{}", message.sim, received.from));

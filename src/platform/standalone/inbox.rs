@@ -28,7 +28,7 @@ impl Standalone {
         self.later(WorkQueue::Client(request.caller), move |this| {
             match firing.send(&request.intent) {
                 Ok(()) => this.handle.tell(Event::HandedOver(received.id)),
-                // The app has gone, so the text is the user's after all.
+                // The app has gone, so the text goes to the inbox after all.
                 Err(_) => this.later(WorkQueue::Disk, move |this| this.show_or_keep(received)),
             }
         });
@@ -53,7 +53,7 @@ impl Standalone {
     /// A class 0 message is for display only (TS 23.038 4), so it goes to the followers if there
     /// are any. Every other message is kept in the inbox.
     fn show_or_keep(&self, received: Received) {
-        // A message for a port is an app's, whatever its class.
+        // A message to a port is meant for an app and not for display, whatever its class.
         let flash = (received.class == Some(0)).then(|| present(&received)).flatten();
         let flash = flash.map(|shown| shown.message).filter(|message| message.port.is_none());
         let followers = if flash.is_some() { self.ready_followers() } else { Vec::new() };

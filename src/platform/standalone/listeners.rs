@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::policy::Consent;
+use super::policy::PremiumConsent;
 use super::workers::WorkQueue;
 use super::Standalone;
 use crate::dispatch::{Answer, Event, Outgoing, Question};
@@ -121,8 +121,8 @@ impl Standalone {
         };
         let premium = prompt.question != Topic::RateLimit;
         let (answer, lasting) = match choice {
-            Choice::Never if premium => (Answer::Never, Some(Consent::Never)),
-            Choice::Always if premium => (Answer::Allow, Some(Consent::Always)),
+            Choice::Never if premium => (Answer::Never, Some(PremiumConsent::Never)),
+            Choice::Always if premium => (Answer::Allow, Some(PremiumConsent::Always)),
             Choice::Deny | Choice::Never => (Answer::Deny, None),
             Choice::Allow | Choice::Always => (Answer::Allow, None),
         };

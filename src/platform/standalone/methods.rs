@@ -1,6 +1,6 @@
 //! The ISms methods that Android's phone process would answer.
 
-use super::policy::{package_of, Category, Consent};
+use super::policy::{package_of, PremiumConsent, ShortCodeCategory};
 use super::sim_files::SimFiles;
 use super::{Standalone, DEFAULT_SIM};
 use crate::pdu::Number;
@@ -36,7 +36,7 @@ impl Standalone {
             }
             Call::SetPremiumPermission(package, value) => {
                 self.policy.require_admin(caller, "make premium choices")?;
-                let consent = Consent::settable(value).ok_or_else(|| {
+                let consent = PremiumConsent::settable(value).ok_or_else(|| {
                     Error::illegal_argument(format!("a premium choice is 1, 2 or 3, not {value}"))
                 })?;
                 let package = package.filter(|name| (1..=MAX_NAME).contains(&name.len()));
@@ -70,8 +70,10 @@ impl Standalone {
             Call::CheckShortCode(destination) => {
                 self.policy.require_sender(caller)?;
                 let number = destination.and_then(|number| Number::parse(&number).ok());
-                reply
-                    .i32(number.map_or(Category::NotShortCode, |n| self.policy.category(&n)) as i32)
+                reply.i32(
+                    number.map_or(ShortCodeCategory::NotShortCode, |n| self.policy.category(&n))
+                        as i32,
+                )
             }
             Call::GetWapMessageSize(location) => {
                 // Java's NoSuchElementException has no code in a parcel.

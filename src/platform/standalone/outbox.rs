@@ -1,6 +1,6 @@
 //! Checking who may send what, and bringing their results back to the sender.
 
-use super::policy::{is_emergency, package_of, Category, Consent};
+use super::policy::{is_emergency, package_of, PremiumConsent, ShortCodeCategory};
 use super::workers::WorkQueue;
 use super::Standalone;
 use crate::dispatch::{Content, Event, PartResult, Premium, Record, Refusal, Report};
@@ -49,7 +49,7 @@ impl Standalone {
         };
         let mut terms =
             Terms { default_app, record, languages: self.policy.languages, ..Terms::default() };
-        // The service refuses a destination that is no number.
+        // If the destination is not a number, the `isms` service refuses it later.
         if let Ok(destination) = Number::parse(&draft.destination) {
             terms.emergency = is_emergency(&destination);
             if !default_app {
@@ -96,19 +96,19 @@ impl Standalone {
 
     fn premium(&self, package: &str, destination: &Number) -> Premium {
         let ask = match self.policy.category(destination) {
-            Category::NotShortCode | Category::Free => return Premium::Clear,
-            Category::PossiblyPremium => Premium::AskPossible,
-            Category::Premium => Premium::AskCertain,
+            ShortCodeCategory::NotShortCode | ShortCodeCategory::Free => return Premium::Clear,
+            ShortCodeCategory::PossiblyPremium => Premium::AskPossible,
+            ShortCodeCategory::Premium => Premium::AskCertain,
         };
         match self.database.consent(package) {
-            Ok(Consent::Always) => Premium::Clear,
-            Ok(Consent::Never) => Premium::Never,
-            Ok(Consent::Unknown | Consent::Ask) | Err(_) => ask,
+            Ok(PremiumConsent::Always) => Premium::Clear,
+            Ok(PremiumConsent::Never) => Premium::Never,
+            Ok(PremiumConsent::Unknown | PremiumConsent::Ask) | Err(_) => ask,
         }
     }
 
     pub(super) fn fire_result(&self, result: PartResult) {
-        // Taken, as it fires once and its message may await a report for a week.
+        // A sent intent fires only once, so let go of it: its message may await a report for a week.
         let target = self.intent_of(result.part(), |intents, at| intents.sent.get_mut(at)?.take());
         let on_disk = result.message.terms.record != Record::None;
         self.in_order(on_disk, move |this| {
@@ -134,7 +134,8 @@ impl Standalone {
         });
     }
 
-    /// Runs `work` now, unless a row is written for its message: then it takes its turn at the disk.
+    /// Runs `work` now, unless its message gets a row. Then it waits its turn at the disk, so that a
+    /// status report cannot overtake the result that is waiting for that row.
     fn in_order(&self, on_disk: bool, work: impl FnOnce(&Self) + Send + 'static) {
         match on_disk {
             true => self.later(WorkQueue::Disk, work),

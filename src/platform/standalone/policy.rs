@@ -45,23 +45,23 @@ impl Default for Policy {
 
 /// What a destination may cost, by the values of `SmsManager.SMS_CATEGORY_`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Category {
+pub(super) enum ShortCodeCategory {
     NotShortCode = 0,
     Free = 1,
     PossiblyPremium = 3,
     Premium = 4,
 }
 
-/// A sender's standing with premium codes, by the values of `PREMIUM_SMS_CONSENT_`.
+/// Whether the user lets a sender text premium codes, by the values of `PREMIUM_SMS_CONSENT_`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Consent {
+pub(super) enum PremiumConsent {
     Unknown = 0,
     Ask = 1,
     Never = 2,
     Always = 3,
 }
 
-impl Consent {
+impl PremiumConsent {
     /// The consent that can be set with this value.
     pub(super) fn settable(value: i32) -> Option<Self> {
         [Self::Ask, Self::Never, Self::Always].into_iter().find(|consent| *consent as i32 == value)
@@ -98,18 +98,18 @@ impl Policy {
         (self.is_admin(caller) || self.allowed.contains(&uid)).then_some(()).ok_or_else(refusal)
     }
 
-    pub(super) fn category(&self, destination: &Number) -> Category {
+    pub(super) fn category(&self, destination: &Number) -> ShortCodeCategory {
         let listed = |codes: &[CodePattern]| codes.iter().any(|code| code.matches(destination));
         if is_emergency(destination) {
-            Category::NotShortCode
+            ShortCodeCategory::NotShortCode
         } else if listed(&self.free_codes) {
-            Category::Free
+            ShortCodeCategory::Free
         } else if listed(&self.premium_codes) {
-            Category::Premium
+            ShortCodeCategory::Premium
         } else if dialled(destination).len() <= LONGEST_SHORT_CODE {
-            Category::PossiblyPremium
+            ShortCodeCategory::PossiblyPremium
         } else {
-            Category::NotShortCode
+            ShortCodeCategory::NotShortCode
         }
     }
 }
@@ -169,13 +169,13 @@ mod tests {
             ..Policy::default()
         };
         for (number, category) in [
-            ("900123", Category::Premium),
-            ("+900 123", Category::Premium),
-            ("#31#900123", Category::Premium),
-            ("900000", Category::Free),
-            ("12345", Category::PossiblyPremium),
-            ("911", Category::NotShortCode),
-            ("9001234", Category::NotShortCode),
+            ("900123", ShortCodeCategory::Premium),
+            ("+900 123", ShortCodeCategory::Premium),
+            ("#31#900123", ShortCodeCategory::Premium),
+            ("900000", ShortCodeCategory::Free),
+            ("12345", ShortCodeCategory::PossiblyPremium),
+            ("911", ShortCodeCategory::NotShortCode),
+            ("9001234", ShortCodeCategory::NotShortCode),
         ] {
             assert_eq!(policy.category(&Number::parse(number).unwrap()), category, "{number}");
         }

@@ -8,14 +8,14 @@ use crate::service::control::{InboxMessage, Mms};
 /// The last second of the year 9999, beyond which ISO 8601 has no plain form.
 const END_OF_TIME: u64 = 253_402_300_799;
 
-pub(super) struct Presented {
+pub(super) struct PresentedMessage {
     pub(super) message: InboxMessage,
     /// What it announces, if it is an MMS notification.
     pub(super) notification: Option<MmsNotification>,
 }
 
 /// What to show for `received`, unless it is of a kind that is never shown.
-pub(super) fn present(received: &Received) -> Option<Presented> {
+pub(super) fn present(received: &Received) -> Option<PresentedMessage> {
     // A 3GPP2 time has no zone.
     let timestamp = Timestamp { zone: received.timestamp.zone.or(Some(0)), ..received.timestamp };
     let mut message = InboxMessage {
@@ -51,7 +51,7 @@ pub(super) fn present(received: &Received) -> Option<Presented> {
         }
         Body::TypeZero | Body::VoicemailOnly => return None,
     }
-    Some(Presented { message, notification })
+    Some(PresentedMessage { message, notification })
 }
 
 fn announce(notification: &MmsNotification, arrived: Timestamp) -> Mms {

@@ -14,7 +14,7 @@ const LIFETIME: Duration = Duration::from_secs(5 * 60);
 const TOKEN_LENGTH: usize = 11;
 const ALPHABET: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
 
-/// The tokens in force: one a user, each good for one text.
+/// The tokens in force. Each user has at most one, and the first text that holds it uses it up.
 pub(super) struct Tokens {
     by_uid: HashMap<u32, TokenRequest>,
     /// It counts time spent suspended, and setting the date does not move it.
@@ -27,7 +27,7 @@ impl Default for Tokens {
     }
 }
 
-/// Who waits for a token, and for what.
+/// An app that waits for a text with its token.
 pub(super) struct TokenRequest {
     pub(super) caller: Caller,
     pub(super) intent: Binder,
@@ -37,7 +37,8 @@ pub(super) struct TokenRequest {
 }
 
 impl Tokens {
-    /// Makes a token, and gives it with the request that it displaces. With `prefixes` it expires.
+    /// Makes a token, and returns it with the same user's earlier request, which it replaces.
+    /// As on Android, only a token with `prefixes` expires.
     pub(super) fn create(
         &mut self,
         caller: Caller,

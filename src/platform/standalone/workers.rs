@@ -11,7 +11,7 @@ use std::time::Duration;
 use crate::service::binder::Caller;
 use crate::service::lock;
 
-/// One for the disk and one for a client is what steady traffic uses.
+/// Steady traffic uses one thread for the disk and one for a client.
 const IDLE_THREADS: usize = 2;
 
 /// A queue of work, named after what that work may have to wait for.

@@ -4,7 +4,9 @@ use super::{Method, SendCall};
 use crate::ids::SubscriptionId;
 use crate::service::binder::{Binder, Error, Reader, Result};
 
-/// An ISms call. A calling package that only Android's own checks use is left out.
+/// An ISms call; the numbers in brackets are its methods' transaction codes.
+///
+/// A calling package that only Android's own checks use is left out.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Call {
     /// Send a message (4 to 6, 8, 9, 23, 24).
@@ -30,9 +32,9 @@ pub enum Call {
     Sim(SubscriptionId, SimCall),
     /// Choose the cell broadcasts to hear (10 to 13, 34).
     CellBroadcast,
-    /// A package's standing with premium short codes (14, 15).
+    /// Whether a package may text premium short codes (14, 15).
     GetPremiumPermission(Option<String>),
-    /// Set that standing (16, 17).
+    /// Set that permission (16, 17).
     SetPremiumPermission(Option<String>, i32),
     /// Whether the user must pick a SIM (19).
     IsSimPickNeeded(SubscriptionId),

@@ -15,7 +15,7 @@ pub(crate) const VALIDITY_MINUTES: RangeInclusive<u32> = 5..=635_040;
 /// The kind of `Uri` that is written as one string.
 const STRING_URI: i32 = 1;
 
-/// A call to one of the send methods. Any of it may be false, and any of it null.
+/// A call to one of the send methods. The caller may have lied in any argument, or left it null.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SendCall {
     /// Which method. Android's checks, and their order, depend on it.

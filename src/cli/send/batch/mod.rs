@@ -28,16 +28,17 @@ pub(super) fn read(path: &Path, args: &Args) -> Result<Vec<SendRequest>> {
     let bytes = text_file::read(path, BATCH_FILE_MIB)?;
     let is_workbook = WORKBOOKS.iter().any(|start| bytes.starts_with(start));
     ensure!(!is_workbook, "it is a spreadsheet's own file; save the sheet as CSV UTF-8");
-    let requests = match is_json(&bytes) {
-        #[cfg(not(target_os = "android"))]
-        false => table::read(&bytes, args)?,
-        _ => json_lines::read(&text_file::decode(&bytes, args.encoding.as_deref())?)?,
-    };
+    let json_lines = || json_lines::read(&text_file::decode(&bytes, args.encoding.as_deref())?);
+    #[cfg(not(target_os = "android"))]
+    let requests = if is_json(&bytes) { json_lines()? } else { table::read(&bytes, args)? };
+    #[cfg(target_os = "android")]
+    let requests = json_lines()?;
     ensure!(!requests.is_empty(), "it holds no messages");
     Ok(requests)
 }
 
 /// Whether the first visible character opens JSON. This holds in every encoding that is read.
+#[cfg(not(target_os = "android"))]
 fn is_json(bytes: &[u8]) -> bool {
     matches!(bytes.iter().find(|byte| byte.is_ascii_graphic()), None | Some(b'{' | b'['))
 }
