@@ -17,8 +17,8 @@ use crate::support::{eventually, run, smsctl, Phone, Process, Running, FRIEND};
 
 const VERSION_1: &[u8] = include_bytes!("../data/standalone-v1.db");
 
-fn with_database(bytes: &[u8]) -> Phone {
-    let phone = Phone::stopped(1, &[]);
+fn with_database(bytes: &[u8], options: &[&str]) -> Phone {
+    let phone = Phone::stopped(1, options);
     fs::create_dir(phone.path("state")).unwrap();
     fs::write(phone.path("state/standalone.db"), bytes).unwrap();
     phone
@@ -113,7 +113,7 @@ fn the_state_is_private_and_the_log_and_status_hold_no_text_or_number() {
 
 #[test]
 fn a_version_1_database_is_read() {
-    let mut phone = with_database(VERSION_1);
+    let mut phone = with_database(VERSION_1, &[]);
     phone.start_daemon();
     let (client, inbox) = (phone.client(), phone.client().inbox().unwrap());
     assert_eq!((inbox[0].from.as_str(), inbox[0].text.as_deref()), (FRIEND, Some("Grüße 🌍")));
@@ -133,11 +133,34 @@ fn a_version_1_database_is_read() {
 }
 
 #[test]
+fn a_version_1_database_takes_new_messages_and_only_those_go_to_the_program() {
+    let mut phone = with_database(VERSION_1, &["--on-receive=false"]);
+    phone.add_modem();
+    phone.start_daemon();
+    let before = phone.client().inbox().unwrap();
+    phone.tell_modem(&format!("deliver {FRIEND} new"));
+    phone.settle();
+    assert_eq!(phone.client().status().unwrap()["on_receive"]["waiting"], 1);
+    assert_eq!(phone.client().inbox().unwrap().split_last().unwrap().1, before);
+}
+
+#[test]
+fn a_radio_that_is_off_is_switched_on_unless_that_is_forbidden() {
+    for (options, code) in [(&[][..], 0), (&["--no-radio-power"], 1)] {
+        let mut phone = Phone::stopped(1, options);
+        phone.add_modem();
+        phone.tell_modem("radio off");
+        phone.start_daemon();
+        phone.run(&["send", FRIEND, "Hi"]).ended(code, "");
+    }
+}
+
+#[test]
 fn a_newer_database_is_refused_and_untouched() {
     let mut newer = VERSION_1.to_vec();
     // The last byte of the header's user version.
     newer[63] = 99;
-    let phone = with_database(&newer);
+    let phone = with_database(&newer, &[]);
     run(&mut phone.ismsd()).ended(1, "standalone.db has format version 99, from a newer ismsd");
     assert_eq!(fs::read(phone.path("state/standalone.db")).unwrap(), newer);
 }
@@ -148,7 +171,7 @@ fn a_damaged_database_is_set_aside_and_sms_goes_on() {
     for damage in [0..100, 4096..VERSION_1.len()] {
         let mut damaged = VERSION_1.to_vec();
         damaged[damage].fill(0x55);
-        let mut phone = with_database(&damaged);
+        let mut phone = with_database(&damaged, &[]);
         phone.add_modem();
         phone.start_daemon();
         phone.tell_modem(&format!("deliver {FRIEND} still here"));

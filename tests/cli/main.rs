@@ -6,6 +6,7 @@ mod csv;
 mod daemon;
 mod files;
 mod inbox;
+mod install;
 mod isms;
 mod on_receive;
 mod policy;
