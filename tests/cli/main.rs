@@ -4,6 +4,7 @@ mod aidl;
 mod clients;
 mod csv;
 mod daemon;
+mod dates;
 mod files;
 mod inbox;
 mod install;

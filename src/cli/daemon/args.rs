@@ -147,7 +147,7 @@ pub(super) struct LimitArgs {
     /// The pause before a retry that the modem asks for [default: 2]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     retry_delay: Option<Duration>,
-    /// How long a SIM may get nothing out before its waiting messages fail [default: 300]
+    /// How long a SIM may send nothing before its waiting messages fail [default: 300]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     unsent_lifetime: Option<Duration>,
     /// How long a status report is awaited [default: 604800, a week]

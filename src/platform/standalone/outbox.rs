@@ -3,7 +3,7 @@
 use super::policy::{is_emergency, package_of, PremiumConsent, ShortCodeCategory};
 use super::workers::WorkQueue;
 use super::Standalone;
-use crate::dispatch::{Content, Event, PartResult, Premium, Record, Refusal, Report};
+use crate::dispatch::{Content, Event, PartResult, Premium, Record, Refusal, StatusReport};
 use crate::dispatch::{ResultCode, Terms};
 use crate::ids::{PartId, Sim};
 use crate::pdu::{Number, Text};
@@ -120,7 +120,7 @@ impl Standalone {
         });
     }
 
-    pub(super) fn fire_report(&self, report: Report) {
+    pub(super) fn fire_report(&self, report: StatusReport) {
         let target = self.intent_of(report.part, |intents, at| intents.delivery.get(at)?.clone());
         let on_disk = target.as_ref().is_some_and(|(caller, _)| !self.policy.is_admin(*caller));
         self.in_order(on_disk, move |this| {

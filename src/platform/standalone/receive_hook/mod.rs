@@ -134,7 +134,8 @@ impl HookRunner {
         };
         let name = inbox_id.map_or("a class 0 message".into(), |id| format!("message #{id}"));
         let sender = self.sender.clone();
-        match self.program.start(&json, move || _ = sender.send(HookEvent::Exited(run))) {
+        let on_exit = move || _ = sender.send(HookEvent::Exited(run));
+        match self.program.start(&json, on_exit) {
             Ok(process) => _ = self.processes.insert(run, (process, name)),
             Err(error) => self.fail(run, &name, &format!("could not be started ({error})")),
         }
