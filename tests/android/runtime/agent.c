@@ -70,7 +70,7 @@ JNIEXPORT void JNICALL Java_android_system_OsConstantsHolder_initConstants(JNIEn
     (void)env, (void)class;
 }
 
-/* The host build leaves this out. Every HandlerThread calls it, and priorities do not matter here. */
+/* The host build leaves this out. Every HandlerThread calls it, and priorities do not matter. */
 JNIEXPORT void JNICALL Java_android_os_Process_setThreadPriority__I(JNIEnv *env, jclass class,
                                                                     jint priority) {
     (void)env, (void)class, (void)priority;
@@ -126,7 +126,8 @@ JNIEXPORT jint JNICALL Agent_OnLoad(JavaVM *vm, char *options, void *reserved) {
     return (*vm)->GetEnv(vm, (void **)&jvmti, JVMTI_VERSION_1_2) ||
            (*jvmti)->AddCapabilities(jvmti, &capabilities) ||
            (*jvmti)->SetEventCallbacks(jvmti, &callbacks, sizeof callbacks) ||
-           (*jvmti)->SetEventNotificationMode(jvmti, JVMTI_ENABLE, JVMTI_EVENT_CLASS_PREPARE, NULL) ||
+           (*jvmti)->SetEventNotificationMode(jvmti, JVMTI_ENABLE, JVMTI_EVENT_CLASS_PREPARE,
+                                              NULL) ||
            (*jvmti)->SetEventNotificationMode(jvmti, JVMTI_ENABLE, JVMTI_EVENT_NATIVE_METHOD_BIND,
                                               NULL);
 }

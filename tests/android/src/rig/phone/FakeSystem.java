@@ -73,7 +73,7 @@ public final class FakeSystem {
         context.offer(
                 Context.NOTIFICATION_SERVICE,
                 NotificationManager.class,
-                () -> Reflect.construct(NotificationManager.class, context, null));
+                () -> notificationManager(context));
         context.offer(
                 Context.USER_SERVICE,
                 UserManager.class,
@@ -99,6 +99,12 @@ public final class FakeSystem {
                 TextClassificationManager.class,
                 () -> new TextClassificationManager(context));
         offerWhitelist(context);
+    }
+
+    private static NotificationManager notificationManager(FakeContext context) {
+        return Release.NUMBER == 15
+                ? Reflect.construct(NotificationManager.class, context, null)
+                : Reflect.construct(NotificationManager.class, context);
     }
 
     @SuppressWarnings("deprecation")
