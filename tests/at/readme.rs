@@ -24,7 +24,7 @@ impl Drop for Group {
 
 #[test]
 fn a_long_text_is_sent_and_delivered_and_a_reply_is_received() {
-    let readme = include_str!("../../docs/modems.md");
+    let readme = include_str!("../../README.md");
     let blocks = readme.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());
     let lines = blocks.into_iter().find(|block| block.contains(PORT)).unwrap();
     // Cargo has built the programs already.
