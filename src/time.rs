@@ -83,7 +83,7 @@ pub struct Timeline {
     pub(crate) booted: Time,
     /// The date less the time, in microseconds.
     pub(crate) date_offset: i64,
-    /// When `date_offset` was measured.
+    /// The latest time at which `date_offset` is known to have held.
     pub(crate) measured: Time,
     pub(crate) gap: Option<Gap>,
 }

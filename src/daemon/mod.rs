@@ -223,8 +223,11 @@ impl Daemon {
             Command::AwaitHandOvers(caller) => self.awaiting_hand_overs.push(caller),
             Command::SwitchRadiosOn(allowed) => self.dispatcher.switch_radios_on(allowed),
             Command::Stop => {
-                let grace =
-                    if self.dispatcher.stop_sending() { STOP_GRACE } else { Duration::ZERO };
+                let grace = if self.dispatcher.stop_sending(self.clock.now()) {
+                    STOP_GRACE
+                } else {
+                    Duration::ZERO
+                };
                 self.stop_at.get_or_insert(self.clock.now() + grace);
             }
         }

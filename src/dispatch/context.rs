@@ -34,7 +34,7 @@ pub(super) struct Context {
     pub stopping: bool,
     /// Until when an unanswered task keeps the device awake.
     pub awake_until: Time,
-    /// For each message, how many results, waits and reports still need its intents.
+    /// For each message, how many results and status reports still need its intents.
     holds: BTreeMap<MessageId, usize>,
     recent: VecDeque<(Time, String)>,
     last_received: ReceivedId,
@@ -80,7 +80,7 @@ impl Context {
         self.outputs.push_back(output);
     }
 
-    /// Gives the platform a task, if it is there. Those that matter are given again on attaching.
+    /// Gives the platform a task, if it is there. Otherwise an open task is given when it attaches.
     pub fn task(&mut self, task: Task) {
         if !self.attached {
             return;
@@ -91,7 +91,7 @@ impl Context {
         self.output(Output::Task(task));
     }
 
-    /// Ids follow the clock, so an emptied store does not bring old ones back.
+    /// Ids follow the time, so that a daemon with an emptied store does not use an old one again.
     pub fn new_received_id(&mut self) -> ReceivedId {
         self.last_received = ReceivedId(self.last_received.0.saturating_add(1).max(self.now.0));
         self.last_received

@@ -16,14 +16,47 @@ use crate::pdu::Format;
 use crate::ril::{self, RadioError, Request, Serial, Unsolicited};
 use crate::time::{ClockReading, Time};
 
-/// The whole of the daemon's logic, without its I/O.
+/// All of the daemon's logic, without its I/O.
 ///
-/// Give it any number of inputs through [`handle`](Self::handle). Then, until
-/// [`poll_commit`](Self::poll_commit) has none, make each commit and report it to
-/// [`stored`](Self::stored), with no input in between. Take the outputs at any time. Do the same,
-/// with no input, at [`poll_timeout`](Self::poll_timeout).
+/// The caller drives it in a loop:
 ///
-/// Whatever must not happen before a commit is on disk comes out only after `stored`.
+/// 1. Give it any number of inputs through [`handle`](Self::handle).
+/// 2. While [`poll_commit`](Self::poll_commit) returns a commit, store that, and report the outcome
+///    to [`stored`](Self::stored). Give no input between the two calls.
+/// 3. Carry out whatever [`poll_output`](Self::poll_output) returns.
+/// 4. Sleep until the next input, or until [`poll_timeout`](Self::poll_timeout).
+///
+/// An output that must not happen before a commit is on disk does not exist until `stored`. Here a
+/// text arrives, and is acknowledged and handed over only after its commit:
+///
+/// ```
+/// use ismsd::dispatch::{Body, Dispatcher, Event, Input, Limits, Output, Saved, Stored, Task};
+/// use ismsd::ids::Slot;
+/// use ismsd::ril::{self, Request, Unsolicited};
+/// use ismsd::time::Clock;
+///
+/// let now = Clock::start().now();
+/// let mut disk = Saved::default();
+/// let mut dispatcher = Dispatcher::new(now, Limits::default(), disk.clone());
+/// dispatcher.handle(now, Input::Platform(Event::Attached));
+///
+/// let pdu = ismsd::pdu::hex::decode("00040B915155550501F000006221025100000002C834")?;
+/// let new_sms = ril::Event::Unsolicited(Unsolicited::NewSms(Some(pdu)));
+/// dispatcher.handle(now, Input::Radio(Slot(0), new_sms));
+///
+/// let commit = dispatcher.poll_commit(now).expect("the text must be stored");
+/// while let Some(output) = dispatcher.poll_output() {
+///     assert!(matches!(output, Output::Task(Task::Known(_) | Task::WakeLock(true))));
+/// }
+/// disk.apply(&commit);
+/// dispatcher.stored(now, Stored::Yes);
+///
+/// let Some(Output::Radio(_, _, request)) = dispatcher.poll_output() else { unreachable!() };
+/// assert_eq!(request, Request::SmsAcknowledge { success: true, cause: 0 });
+/// let Some(Output::Task(Task::HandOver(text))) = dispatcher.poll_output() else { unreachable!() };
+/// assert_eq!((text.from.as_str(), text.body), ("+15555550100", Body::Text("Hi".into())));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Dispatcher {
     cx: Context,
     radios: Radios,
@@ -59,7 +92,8 @@ impl Dispatcher {
         }
     }
 
-    /// An id from which new messages may be numbered. Like the clock, it never comes back.
+    /// The id from which new messages may be numbered. It follows the time, so that no id is used
+    /// again after a restart.
     pub fn first_free_id(&self) -> MessageId {
         let after_saved = self.cx.held_messages().max().map_or(0, |id| id.0.saturating_add(1));
         MessageId(after_saved.max(self.cx.now.0).max(1))
@@ -79,8 +113,13 @@ impl Dispatcher {
     }
 
     /// Gives no further part to a modem, and says whether a modem still has one.
-    pub(crate) fn stop_sending(&mut self) -> bool {
+    pub(crate) fn stop_sending(&mut self, now: Time) -> bool {
         self.cx.stopping = true;
+        // If a reboot follows, the time that this daemon spent idle still counts.
+        if let Some(timeline) = &mut self.cx.bookkeeping.timeline {
+            timeline.measured = now;
+            self.cx.journal.touch();
+        }
         self.outbound.has_part_in_flight()
     }
 
@@ -185,7 +224,7 @@ impl Dispatcher {
         self.cx.outputs.pop_front()
     }
 
-    /// When something will be due with no input; `None` for never.
+    /// When the dispatcher next has work to do even without an input; `None` for never.
     pub fn poll_timeout(&self) -> Option<Time> {
         let lapse = Some(self.cx.awake_until)
             .filter(|until| self.wake_lock == Some(true) && *until > self.cx.now);
@@ -199,7 +238,7 @@ impl Dispatcher {
         machines.into_iter().chain(self.radios.iter().map(|radio| radio.deadline())).flatten().min()
     }
 
-    /// The way that a message would go now.
+    /// The route that a message would take now.
     pub fn route(&self, slot: Slot) -> Route {
         self.radios.find(slot).map_or(Route::GSM, |radio| radio.route())
     }
@@ -254,7 +293,8 @@ impl Dispatcher {
             Event::StorageOverride(slot, room) => {
                 let radio = self.radios.get(slot);
                 radio.room_override = room;
-                // At once, as on Android: the next override may come before the next commit.
+                // The network is told at once, as on Android, because the next override may come
+                // before the next commit.
                 self.inbound.tell_room(cx, radio);
             }
             Event::ResultFired(part) => self.outbound.result_fired(cx, part),
@@ -262,8 +302,8 @@ impl Dispatcher {
             Event::Withdrawn(id) => self.outbound.withdraw(cx, id),
             Event::Answered(id, answer) => self.outbound.user_answered(cx, id, answer),
             Event::Carrier(id, answer) => {
-                for wait in self.outbound.carrier_answered(cx, &mut self.radios, id, answer) {
-                    self.reports.await_report(cx, wait);
+                for awaited in self.outbound.carrier_answered(cx, &mut self.radios, id, answer) {
+                    self.reports.await_report(cx, awaited);
                 }
             }
             Event::HandedOver(id) => self.inbound.handed_over(cx, id),
@@ -348,7 +388,7 @@ impl Dispatcher {
             }
             Purpose::Acknowledge => {}
             Purpose::AcknowledgeWithPdu(success) => {
-                // The message is still unacknowledged, and would hold up every other.
+                // The message is still unacknowledged, and the modem would hold back every other.
                 if response.failure == Some(RadioFailure::Error(RadioError::REQUEST_NOT_SUPPORTED))
                 {
                     let cause = if success { 0 } else { CardStep::DOWNLOAD_ERROR };
@@ -360,8 +400,8 @@ impl Dispatcher {
                 }
             }
             Purpose::Send(part) => {
-                if let Some(wait) = self.outbound.radio_answered(cx, radio, part, response) {
-                    self.reports.await_report(cx, wait);
+                if let Some(awaited) = self.outbound.radio_answered(cx, radio, part, response) {
+                    self.reports.await_report(cx, awaited);
                 }
                 self.reports.send_ended(cx, slot, &self.outbound.recipients_in_flight(slot));
             }

@@ -22,13 +22,13 @@ pub(super) struct Journal {
 }
 
 impl Journal {
-    /// Adds a change that something waits on.
+    /// Adds a change that must be synced, because an output waits for it.
     pub fn write(&mut self, change: Change) {
         self.changes.push(change);
         self.awaited = true;
     }
 
-    /// Adds a change whose loss would only repeat a task.
+    /// Adds a change that needs no sync, because losing it would only repeat a task.
     pub fn tidy(&mut self, change: Change) {
         self.changes.push(change);
     }

@@ -23,7 +23,7 @@ const SETTLE_TIME: Duration = Duration::from_secs(2);
 /// messages wait for it and do not fail.
 const START_TIME: Duration = Duration::from_secs(60);
 
-/// When a memory status that the modem failed to pass on is given again, once.
+/// If the modem fails to pass a memory status on, it is given that once more after this pause.
 const MEMORY_STATUS_RETRY: Duration = Duration::from_secs(5);
 
 /// How a request ended. A failure may have a reply too.
@@ -59,7 +59,7 @@ pub(super) struct Radio {
     pub room_override: Option<bool>,
 }
 
-/// What the modem has said since it connected. Where it has not said, sending is tried.
+/// What the modem has said since it connected. What it has not said never stops a send.
 #[derive(Default)]
 struct Network {
     power: Option<RadioState>,
@@ -100,7 +100,7 @@ impl Radio {
         self.connected.is_some() && self.settles_at.is_none()
     }
 
-    /// IMS if it is registered, else the circuit.
+    /// The route is IMS if that is registered, and otherwise the circuit.
     pub fn route(&self) -> Route {
         match self.network.ims {
             ImsRegistration { registered: true, family: Some(family), through_ims_service } => {
@@ -279,7 +279,8 @@ impl Radio {
         }
     }
 
-    /// A refusal for lack of room tells the network as much, and it then waits to hear otherwise.
+    /// A message has been refused for lack of room. The network now holds the others back until it
+    /// is told that there is room again.
     pub fn refused_for_room(&mut self) {
         self.told_room = self.told_room.filter(|room| !room);
     }

@@ -13,8 +13,8 @@ use crate::time::Time;
 pub struct Commit {
     /// Empty the store first. After a failed commit the dispatcher writes everything anew.
     pub replace: bool,
-    /// Something waits on these changes, so they must survive a power cut. Losing the others
-    /// only repeats a task.
+    /// Whether the commit must survive a power cut, because an acknowledgement, a send or a result
+    /// waits for it. Losing any other commit only repeats a task.
     pub sync: bool,
     /// The changes, in order.
     pub changes: Vec<Change>,
@@ -40,17 +40,17 @@ pub enum Change {
     Tracker(PartId, SmsTracker),
     /// Removes a message and its trackers.
     DropMessage(MessageId),
-    /// Puts a wait for a status report.
+    /// Puts a sent part that awaits its status report.
     Wait(AwaitedReport),
-    /// Removes one.
+    /// Removes a part that no longer awaits its status report.
     DropWait(PartId),
     /// Puts a status report that the platform has yet to fire.
     Report(StatusReport),
-    /// Removes one.
+    /// Removes a status report that has been fired.
     DropReport(ReceivedId),
     /// Puts an incoming part.
     Arrival(InboundSmsTracker),
-    /// Removes one.
+    /// Removes an incoming part that has been handed over.
     DropArrival(ReceivedId),
     /// Puts the fingerprint of something that arrived.
     Seen(Fingerprint),
@@ -73,7 +73,7 @@ pub struct Accepted {
     pub phase: Holder,
 }
 
-/// Who has a message.
+/// Who has a message that is being sent, as the store records it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Holder {
     /// The carrier messaging service, which may be sending it.
@@ -101,7 +101,8 @@ pub struct AwaitedReport {
     pub since: Time,
 }
 
-/// An incoming part.
+/// A received part, from its arrival until the platform has its message. Android's class of this
+/// name is a row of the provider's `raw` table; this is a row of our store.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct InboundSmsTracker {
     /// Its name.
@@ -121,7 +122,7 @@ pub struct InboundSmsTracker {
     pub reused_at: Option<i64>,
 }
 
-/// The trace that an incoming PDU leaves, by which a repeat of it is known.
+/// A hash of a received PDU, by which the network's repeat of it is recognised.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Fingerprint {
     /// The PDU's name.
@@ -143,14 +144,14 @@ pub struct References {
     pub cdma: u16,
 }
 
-/// Everything in the store.
+/// The messages, reports and counters in the store.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Saved {
     /// Messages being sent.
     pub messages: BTreeMap<MessageId, Accepted>,
     /// The trackers of those of their parts that have been tried.
     pub trackers: BTreeMap<PartId, SmsTracker>,
-    /// Waits for status reports.
+    /// Sent parts that await a status report.
     pub waits: BTreeMap<PartId, AwaitedReport>,
     /// Status reports not yet fired.
     pub reports: BTreeMap<ReceivedId, StatusReport>,

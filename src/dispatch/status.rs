@@ -79,16 +79,18 @@ impl fmt::Display for Status {
             "Waiting:  {} for a report, {} for other parts, {} for the platform",
             self.awaited_reports, self.incomplete_parts, self.undelivered
         )?;
-        writeln!(
-            f,
-            "Sent:     {} parts, {} failed ({} outcome unknown), {} retries",
-            c.parts_sent, c.parts_failed, c.outcomes_unknown, c.retries
-        )?;
+        let (sent, retries) =
+            (count(c.parts_sent, "part", "parts"), count(c.retries, "retry", "retries"));
+        let (failed, unknown) = (c.parts_failed, c.outcomes_unknown);
+        writeln!(f, "Sent:     {sent}, {failed} failed ({unknown} outcome unknown), {retries}")?;
         writeln!(f, "Reports:  {} matched, {} unmatched", c.reports, c.reports_unmatched)?;
         writeln!(
             f,
-            "Received: {} parts, {} repeats, {} refused; {} messages handed over",
-            c.parts_received, c.repeats_dropped, c.parts_refused, c.handed_over
+            "Received: {}, {}, {} refused; {} handed over",
+            count(c.parts_received, "part", "parts"),
+            count(c.repeats_dropped, "repeat", "repeats"),
+            c.parts_refused,
+            count(c.handed_over, "message", "messages"),
         )?;
         if !self.recent.is_empty() {
             writeln!(f, "Recent events:")?;
@@ -106,6 +108,10 @@ impl fmt::Display for SimStatus {
         } else {
             write!(f, "modem not connected")?;
         }
-        write!(f, ", {} parts unsent", self.unsent_parts)
+        write!(f, ", {} unsent", count(self.unsent_parts as u64, "part", "parts"))
     }
+}
+
+fn count(n: u64, one: &str, several: &str) -> String {
+    format!("{n} {}", if n == 1 { one } else { several })
 }

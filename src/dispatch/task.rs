@@ -6,7 +6,7 @@ use super::{InboundResult, Outgoing, Received, ResultCode};
 use crate::ids::{MessageId, PartId, ReceivedId, Sim};
 use crate::pdu::{Delivery, Format};
 
-/// A job for the platform, which must take it without blocking.
+/// Something for the platform to do. The platform must take it without blocking.
 ///
 /// A task that names an answering [`Event`](super::Event) is kept, on disk, until that event
 /// comes, and is given again after a crash of either side. So doing it twice must be harmless.
@@ -52,7 +52,7 @@ pub struct PartResult {
     pub index: u8,
     /// The result code and extras.
     pub outcome: SentIntent,
-    /// Set on the part that finishes last: time to write the provider row.
+    /// Set on the last part, with which the platform writes the message's row in the provider.
     pub finish: Option<MessageSummary>,
 }
 
@@ -74,7 +74,7 @@ impl PartResult {
     }
 }
 
-/// A part's result code and the extras that go with it.
+/// The result code and the extras with which a part's sent intent is fired.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SentIntent {
     /// The result code.
@@ -85,7 +85,7 @@ pub struct SentIntent {
     pub ims: bool,
     /// The `errorCode` extra: the network's cause.
     pub error_code: Option<i32>,
-    /// The `outcomeUnknown` extra: the part was given out, no answer came, and it may have gone.
+    /// The `outcomeUnknown` extra: the modem had the part and never answered, so it may have gone.
     pub unknown: bool,
 }
 

@@ -3,7 +3,7 @@
 use super::{ResultCode, Route, SentIntent};
 use crate::pdu::Format;
 
-/// Android's budget: four attempts in all.
+/// As on Android, a part gets four attempts in all.
 pub(super) const MAX_RETRIES: u8 = 3;
 
 /// Follows one part from acceptance until its sent intent has been fired.
@@ -13,13 +13,13 @@ pub struct SmsTracker {
     pub stage: PartState,
     /// The format of the latest attempt.
     pub format: Format,
-    /// The TP-MR or CDMA message id of the latest attempt; the modem's word overrides ours.
+    /// The TP-MR or CDMA message id of the latest attempt. If the modem names one, it is that one.
     pub reference: Option<u16>,
     /// How often it has been repeated.
     pub retries: u8,
     /// The ImsService was tried.
     pub used_ims_service: bool,
-    /// IMS gave it up, so it stays with the modem.
+    /// IMS has asked for a fallback, so every further attempt goes over the circuit.
     pub fell_back: bool,
 }
 
@@ -28,7 +28,7 @@ pub struct SmsTracker {
 pub enum PartState {
     /// It has not been sent, and may be.
     Waiting,
-    /// The modem may have it. Found like this after a crash, it must not be sent again.
+    /// It has been given to the modem. A daemon that finds it so after a crash must not send it again.
     Given,
     /// It has its result, which the platform has yet to fire.
     Done(SendResult),
@@ -36,7 +36,7 @@ pub enum PartState {
     Fired(SendResult),
 }
 
-/// A part's result.
+/// How the sending of a part ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SendResult {
     /// The result code.
@@ -48,7 +48,8 @@ pub struct SendResult {
 }
 
 impl SendResult {
-    /// Given out, and never answered. Not `NO_SERVICE`, on which Messaging would send it again.
+    /// The result of a part that the modem had and never answered for. It is not `NO_SERVICE`, on
+    /// which Messaging would send the part again.
     pub(super) const UNKNOWN: Self =
         Self { code: ResultCode::GENERIC_FAILURE, error_code: None, unknown: true };
 }
@@ -104,7 +105,7 @@ impl SmsTracker {
         self.used_ims_service |= route.ims_service;
     }
 
-    /// Takes the reference from the modem's reply, unless it is a stand-in for none.
+    /// Takes the reference from the modem's reply, unless the value means that there is none.
     pub(super) fn take_reference(&mut self, reported: i32) {
         let reference = match self.format {
             // Cuttlefish's modem counts past 255, but a status report has one octet.

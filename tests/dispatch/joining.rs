@@ -161,3 +161,40 @@ fn a_flood_of_one_part_number_is_bounded() {
     (0..100).for_each(|n| phone.receive(&part(FRIEND, n, (0, 1, 2), &n.to_string())));
     assert_eq!((phone.disk.arrivals.len(), phone.texts().len()), (32, 68));
 }
+
+#[test]
+fn a_busy_sender_whose_texts_all_end_alike_has_each_joined_within_ten_seconds() {
+    // The second pause is none at all, so that more texts wait than a group has room for.
+    for pause in [3, 0] {
+        let mut phone = Phone::new();
+        let mut texts = Vec::new();
+        for n in 0..60 {
+            phone.receive(&part(FRIEND, 3 * n, (0, 1, 2), &n.to_string()));
+            phone.receive(&part(FRIEND, 3 * n + 1, (0, 2, 2), ", stop"));
+            phone.wait(pause);
+            texts.extend(phone.texts());
+            // Once two texts have had that ending, it raises no doubt.
+            assert!(pause == 0 || n < 5 || texts.len() == n as usize + 1, "{texts:?}");
+        }
+        phone.wait(10);
+        texts.extend(phone.texts());
+        texts.sort_by_key(|text| text.trim_end_matches(", stop").parse::<u8>().unwrap());
+        assert_eq!(texts, (0..60).map(|n| format!("{n}, stop")).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn a_message_that_waits_keeps_its_part_when_a_newer_one_overtakes_it() {
+    check(2, "A1@0 A2@1 B1@5 A2@6 C1@8 C2@9", "A1A2 C1C2", "B1A2");
+}
+
+#[test]
+fn a_reference_that_comes_round_in_its_turn_raises_no_doubt() {
+    let mut phone = Phone::new();
+    for n in 0..300 {
+        let (second, reference) = (i64::from(n / 10), n % 256);
+        phone.receive(&part(FRIEND, second, (reference, 1, 2), &n.to_string()));
+        phone.receive(&part(FRIEND, second, (reference, 2, 2), ", stop"));
+    }
+    assert_eq!(phone.texts().len(), 300);
+}

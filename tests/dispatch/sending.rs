@@ -316,5 +316,9 @@ fn status_holds_no_text_and_no_number() {
     let status = phone.dispatcher.status();
     let shown = format!("{status}{status:?}");
     assert!(shown.contains("sent to") && shown.contains("modem error"), "{shown}");
+    assert!(
+        shown.contains("Sent:     1 part, 1 failed") && shown.contains("0 parts unsent"),
+        "{shown}"
+    );
     assert!(!shown.contains("secret") && !shown.contains("5550123"), "{shown}");
 }

@@ -1,4 +1,6 @@
-//! Acknowledgements. One names no message, so each must go once, and in order.
+//! The acknowledgements that the network is owed.
+//!
+//! An acknowledgement does not say which message it is for, so each must go once, and in order.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -50,7 +52,7 @@ impl Acks {
         }
     }
 
-    /// On a new connection these would be taken for the answers to other messages.
+    /// Drops what a lost connection was owed. A new one would apply it to other messages.
     pub fn forget(&mut self, slot: Slot) {
         self.owed.remove(&slot);
     }

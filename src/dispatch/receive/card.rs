@@ -133,7 +133,7 @@ impl Records {
         });
     }
 
-    /// One that is overdue waits for room or for the modem, and not for a timer.
+    /// A record that is overdue waits for room or for the modem, so it needs no timer.
     pub fn deadline(&self, cx: &Context) -> Option<Time> {
         self.unread.values().map(|(due, _)| *due).filter(|due| *due > cx.now).min()
     }

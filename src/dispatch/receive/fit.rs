@@ -28,20 +28,22 @@ pub(super) const RETRY_SPAN: u64 = 5 * 60;
 const LONGEST_GAP_IF_INCOMPLETE: i64 = 2 * 60 * 60;
 
 /// When candidates are compared, a pair in the wrong order counts as this much further apart. So
-/// does a new part followed by a possible retry.
+/// does a pair of which one part looks like a retry.
 const MISFIT_COST: u64 = 10 * 60;
 
-/// Any other possible retry counts as this much further away.
+/// Besides, any part that may be a retry counts as this much further away.
 const RETRY_COST: u64 = 5;
 
 /// A part that waits for the rest of its message.
 pub(super) struct Candidate {
     pub tracker: InboundSmsTracker,
-    pub timestamp: Option<Timestamp>,
+    pub dated: Option<PartDate>,
     /// A hash of its number and its user data.
     pub content: i64,
     /// If it may be a retry, how far its date is from the original's.
     pub from_original: Option<u64>,
+    /// Its content has been in several of the sender's messages, as a signature would be.
+    pub is_boilerplate: bool,
     /// When this daemon first had it.
     pub added: Time,
     pub expires: Time,
@@ -49,13 +51,26 @@ pub(super) struct Candidate {
     pub reprieved: bool,
 }
 
+/// A service centre's date in seconds, as it stands and with its zone left out.
+#[derive(Clone, Copy)]
+pub(super) struct PartDate {
+    utc: i64,
+    local: i64,
+}
+
+impl From<Timestamp> for PartDate {
+    fn from(date: Timestamp) -> Self {
+        Self { utc: date.unix_seconds(), local: Timestamp { zone: None, ..date }.unix_seconds() }
+    }
+}
+
 /// For each part number, the candidates for it in the order of their arrival.
 pub(super) type Places = BTreeMap<u8, Vec<Candidate>>;
 
-/// The candidates that make the likeliest whole message.
+/// Candidates that make a whole message.
 pub(super) struct Choice {
     pub parts: Vec<ReceivedId>,
-    /// When the group last got a part. Each new part makes a new choice, with a wait of its own.
+    /// When the last of them was added, or a spare part that fits well beside one of them.
     pub completed: Time,
     /// Whether one of them fits so badly that a better one may still come.
     pub is_doubtful: bool,
@@ -74,17 +89,16 @@ struct Fit {
 impl Candidate {
     /// The service centre's date; for a part without one, the time of its arrival.
     pub fn date(&self) -> i64 {
-        self.timestamp.map_or(self.tracker.at.unix_seconds(), |date| date.unix_seconds())
+        self.dated.map_or(self.tracker.at.unix_seconds(), |date| date.utc)
     }
 
     /// How long after this part `next` is dated. The parts of one message may pass through centres
     /// that disagree on the zone, so the local times count instead if they are closer.
     fn gap_to(&self, next: &Self) -> i64 {
-        let (Some(ours), Some(theirs)) = (self.timestamp, next.timestamp) else {
+        let (Some(ours), Some(theirs)) = (self.dated, next.dated) else {
             return next.tracker.at.unix_seconds().saturating_sub(self.tracker.at.unix_seconds());
         };
-        let local = |date| Timestamp { zone: None, ..date }.unix_seconds();
-        let gaps = [next.date() - self.date(), local(theirs) - local(ours)];
+        let gaps = [theirs.utc - ours.utc, theirs.local - ours.local];
         gaps.into_iter().min_by_key(|gap| gap.abs()).unwrap_or(0)
     }
 
@@ -109,18 +123,25 @@ impl Candidate {
             return None;
         }
         let is_retry = match (self.from_original, next.from_original) {
-            (None, Some(_)) => true,
+            (None, Some(_)) => !next.is_boilerplate,
             // Many messages open with the same words, so that alone is no cause for doubt.
-            (Some(distance), None) => distance <= span,
+            (Some(distance), None) => distance <= span && !self.is_boilerplate,
             // The whole message has been sent again, or neither part is a retry.
             _ => false,
         };
         // Without dates, the order of arrival says little.
-        let is_dated = self.timestamp.is_some() && next.timestamp.is_some();
-        let is_suspect = is_retry || gap < if is_dated { -disorder } else { -USUAL_DISORDER };
+        let is_dated = self.dated.is_some() && next.dated.is_some();
+        let is_too_early = gap < if is_dated { -disorder } else { -USUAL_DISORDER };
+        let misfits = u64::from(is_retry) + u64::from(is_too_early);
         let retries = [self, next].iter().filter(|part| part.from_original.is_some()).count();
-        let penalty = if is_suspect { MISFIT_COST } else { RETRY_COST * retries as u64 };
-        Some(Fit { cost: span.saturating_add(penalty), is_suspect, gap })
+        let cost = span + MISFIT_COST * misfits + RETRY_COST * retries as u64;
+        Some(Fit { cost, is_suspect: misfits > 0, gap })
+    }
+}
+
+impl Fit {
+    fn is_good(self) -> bool {
+        !self.is_suspect && self.gap <= USUAL_GAP
     }
 }
 
@@ -132,31 +153,60 @@ fn disorder(places: &Places, reference_is_reused: bool) -> i64 {
     }
 }
 
-/// Picks a candidate for each of `total` parts, such that their dates lie closest together.
-pub(super) fn best_whole(places: &Places, total: u8, reference_is_reused: bool) -> Option<Choice> {
+/// Makes as many whole messages of `total` parts as the candidates allow, the likeliest first.
+pub(super) fn whole_messages(places: &Places, total: u8, reference_is_reused: bool) -> Vec<Choice> {
+    if places.len() < total.into() {
+        return Vec::new();
+    }
+    let disorder = disorder(places, reference_is_reused);
+    let mut spare: Vec<Vec<&Candidate>> = places.values().map(|all| all.iter().collect()).collect();
+    let mut messages = Vec::new();
+    while let Some((parts, fits_well)) = closest_parts(&spare, disorder) {
+        for (candidates, chosen) in spare.iter_mut().zip(&parts) {
+            candidates.retain(|part| part.tracker.id != chosen.tracker.id);
+        }
+        messages.push((parts, fits_well));
+    }
+    let choice = |(parts, fits_well): (Vec<&Candidate>, bool)| {
+        // With old parts 2 and 3 at hand, a new part 2 that follows part 1 shows that the sender is
+        // still at work, so the wait for its part 3 begins anew.
+        let followers = parts.iter().zip(spare.iter().skip(1)).flat_map(|(part, next)| {
+            next.iter().filter(|next| part.fit(next, disorder).is_some_and(Fit::is_good))
+        });
+        Some(Choice {
+            parts: parts.iter().map(|part| part.tracker.id).collect(),
+            completed: parts.iter().chain(followers).map(|part| part.added).max()?,
+            is_doubtful: !fits_well || is_interrupted(&spare, &parts),
+        })
+    };
+    messages.into_iter().filter_map(choice).collect()
+}
+
+/// Picks a candidate for each part number, such that their dates lie closest together. Also says
+/// whether each follows the one before it well.
+fn closest_parts<'a>(
+    places: &[Vec<&'a Candidate>],
+    disorder: i64,
+) -> Option<(Vec<&'a Candidate>, bool)> {
     /// The cheapest run of parts, from part 1 on, that ends in one candidate.
     struct Run<'a> {
         last: &'a Candidate,
         /// The run that this one extends, as an index into the previous part number's runs.
         extends: usize,
         cost: u64,
-        is_doubtful: bool,
+        fits_well: bool,
     }
-    if places.len() < total.into() {
-        return None;
-    }
-    let disorder = disorder(places, reference_is_reused);
-    let mut runs: Vec<Vec<Run<'_>>> = Vec::new();
-    for candidates in places.values() {
+    let mut runs: Vec<Vec<Run<'a>>> = Vec::new();
+    for candidates in places {
         // The newest come first, and so win a tie, as they do on Android.
-        let best_runs = candidates.iter().rev().filter_map(|last| {
+        let best_runs = candidates.iter().rev().filter_map(|&last| {
             let Some(earlier) = runs.last() else {
-                return Some(Run { last, extends: 0, cost: 0, is_doubtful: false });
+                return Some(Run { last, extends: 0, cost: 0, fits_well: true });
             };
             let extended = earlier.iter().enumerate().filter_map(|(extends, run)| {
                 let fit = run.last.fit(last, disorder)?;
-                let is_doubtful = run.is_doubtful || fit.is_suspect || fit.gap > USUAL_GAP;
-                Some(Run { last, extends, cost: run.cost.saturating_add(fit.cost), is_doubtful })
+                let fits_well = run.fits_well && fit.is_good();
+                Some(Run { last, extends, cost: run.cost.saturating_add(fit.cost), fits_well })
             });
             extended.min_by_key(|run| run.cost)
         });
@@ -170,18 +220,14 @@ pub(super) fn best_whole(places: &Places, total: u8, reference_is_reused: bool) 
         index = run.extends;
     }
     parts.reverse();
-    Some(Choice {
-        parts: parts.iter().map(|part| part.tracker.id).collect(),
-        completed: places.values().flatten().map(|part| part.added).max()?,
-        is_doubtful: best.is_doubtful || is_interrupted(places, &parts),
-    })
+    Some((parts, best.fits_well))
 }
 
-/// Whether another message's part is dated among `parts`. With A1 A2, B1 and B3 at hand, A1 A2 B3
+/// Whether a spare part of another message is dated among `parts`. With A1 A2, B1 and B3 at hand, A1 A2 B3
 /// is in order and close together, but B1 shows that B2 may be on its way.
-fn is_interrupted(places: &Places, parts: &[&Candidate]) -> bool {
+fn is_interrupted(spare: &[Vec<&Candidate>], parts: &[&Candidate]) -> bool {
     let (Some(first), Some(last)) = (parts.first(), parts.last()) else { return false };
-    places.values().zip(parts).any(|(candidates, chosen)| {
+    spare.iter().zip(parts).any(|(candidates, chosen)| {
         let mut rivals = candidates.iter().filter(|rival| rival.content != chosen.content);
         rivals.any(|rival| {
             rival.from_original.is_none()

@@ -1,4 +1,4 @@
-//! Keeps finished messages until the platform has them. None waits for another.
+//! Keeps received messages until the platform has taken them. No message waits for another.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
@@ -16,8 +16,8 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(5 * 60);
 
 #[derive(Default)]
 pub(super) struct Handover {
-    /// Each is named after its latest part, so that a message that a crash reopens, and that then
-    /// grows, is not taken for one already handed over.
+    /// A message is named after the last of its parts to arrive, so its name is the same after a
+    /// restart.
     waiting: BTreeMap<ReceivedId, Vec<InboundSmsTracker>>,
     parts: usize,
     failed: BTreeSet<ReceivedId>,

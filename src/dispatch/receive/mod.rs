@@ -118,7 +118,7 @@ impl InboundSmsHandler {
         inbound
     }
 
-    /// A message from the network. One that rild garbled is empty, and is refused in its turn.
+    /// Takes a message from the network. If rild garbled it, `pdu` is empty, and is refused in turn.
     pub fn message(&mut self, sim: Sim, format: Format, pdu: Vec<u8>) {
         let origin = Origin::Message(self.acks.owe(sim.slot));
         self.enqueue(Source { sim, format, origin }, pdu);
@@ -352,7 +352,7 @@ impl InboundSmsHandler {
             note!(cx, Info, "{}: dropped a repeat", source.sim.slot);
             return Some(InboundResult::Handled);
         }
-        // What needs no room on disk still needs it in memory.
+        // A class 0 message is taken even on a full disk, but memory has its limit too.
         let swamped = self.handover.parts() >= cx.limits.undelivered_parts.saturating_mul(2);
         if swamped || part.needs_room && !self.has_room(cx, radio) {
             return Some(InboundResult::OutOfMemory);

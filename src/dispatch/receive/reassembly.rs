@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::classify::{ConcatInfo, InboundPart};
 use super::crowding::{Crowding, Sender};
 use super::duplicates::stable_hash;
-use super::fit::{self, Candidate, Places, RETRY_SPAN};
+use super::fit::{self, Candidate, Choice, Places, RETRY_SPAN};
 use crate::dispatch::context::{note, Context};
 use crate::dispatch::{Change, InboundSmsTracker, JoinedPart};
 use crate::ids::ReceivedId;
@@ -35,8 +35,9 @@ const WAKE_GRACE: Duration = Duration::from_secs(5);
 /// How many candidates one part number may have. This bounds the work of choosing among them.
 const MAX_CANDIDATES: usize = 32;
 
-/// How many joined parts are remembered, and for how long.
-const MAX_JOINED_PARTS: usize = 1024;
+/// How many joined parts are remembered, and for how long. A reference that comes round in its turn
+/// does so after 510 parts or more, and has been forgotten by then.
+const MAX_JOINED_PARTS: usize = 500;
 const JOINED_PART_MEMORY: Duration = Duration::from_secs(24 * 60 * 60);
 
 /// What the parts of one group have in common.
@@ -89,14 +90,13 @@ impl Reassembly {
     ) -> Vec<Parts> {
         let Some((concat, number)) = part.concat else { return vec![vec![tracker]] };
         let key = self.insert(cx, tracker, part, (concat, number));
-        self.decide(cx, &key, false);
+        self.decide(cx, &key, None);
         let mut crowded_out = Vec::new();
         while let Some(id) = self.crowded_out(cx, &key, number) {
             note!(cx, Warn, "there are too many incomplete messages, so {id} waits no longer");
-            let Some((_, parts)) = self.take_incomplete(cx, id) else { break };
+            let Some((_, parts)) = self.take_incomplete(cx, id) else { continue };
             crowded_out.push(parts.into_iter().map(|part| part.tracker).collect());
         }
-        crowded_out.retain(|parts: &Parts| !parts.is_empty());
         crowded_out
     }
 
@@ -115,7 +115,7 @@ impl Reassembly {
     /// Ends the waits whose time has come.
     pub fn advance(&mut self, cx: &mut Context) {
         while let Some((_, key)) = self.undecided.first().filter(|(due, _)| *due <= cx.now) {
-            self.decide(cx, &key.clone(), false);
+            self.decide(cx, &key.clone(), None);
         }
         while let Some(&(due, id)) = self.by_expiry.first().filter(|(due, _)| *due <= cx.now) {
             match self.extra_time(cx, id, due) {
@@ -177,49 +177,61 @@ impl Reassembly {
         self.crowding.add(&key.sender, tracker.id);
         let mut candidate = Candidate {
             tracker,
-            timestamp: part.timestamp,
+            dated: part.timestamp.map(Into::into),
             content: stable_hash(&[&[number], &part.content.to_le_bytes()]),
             from_original: None,
+            is_boilerplate: false,
             added: cx.now,
             expires,
             reprieved: false,
         };
-        candidate.from_original = distance_from_original(cx, key.hash(), &candidate);
+        compare_with_joined(cx, key.hash(), &mut candidate);
         // Most part numbers never get a second candidate.
         let places = &mut self.groups.entry(key.clone()).or_default().places;
         places.entry(number).or_insert_with(|| Vec::with_capacity(1)).push(candidate);
         key
     }
 
-    /// Takes each whole message out of a group, unless it should wait for a better part.
-    fn decide(&mut self, cx: &mut Context, key: &ConcatKey, at_once: bool) {
-        self.set_decide_at(key, None);
+    /// Joins each whole message of a group, unless it should wait for a better part. One that has
+    /// the part `urgent` waits no longer.
+    fn decide(&mut self, cx: &mut Context, key: &ConcatKey, urgent: Option<ReceivedId>) {
+        let due = |choice: &Choice| choice.completed + WAIT_FOR_BETTER;
         while let Some(group) = self.groups.get(key) {
             let hash = key.hash();
             let is_reused = cx.bookkeeping.joined_parts.iter().any(|part| part.concat_key == hash);
-            let Some(choice) = fit::best_whole(&group.places, key.concat.total, is_reused) else {
-                return;
+            let mut choices = fit::whole_messages(&group.places, key.concat.total, is_reused);
+            choices.sort_by_key(|choice| choice.parts.iter().max().copied());
+            let ready = choices.iter().find(|choice| {
+                let is_urgent = urgent.is_some_and(|id| choice.parts.contains(&id));
+                !choice.is_doubtful || due(choice) <= cx.now || is_urgent
+            });
+            let Some(choice) = ready else {
+                return self.set_decide_at(key, choices.iter().map(due).min());
             };
-            let due = choice.completed + WAIT_FOR_BETTER;
-            if choice.is_doubtful && cx.now < due && !at_once {
-                return self.set_decide_at(key, Some(due));
-            }
             let parts: Vec<_> = choice.parts.iter().filter_map(|id| self.remove(*id)).collect();
-            self.retire_older_parts(cx, key, &parts);
+            self.retire_older_parts(cx, key, &parts, &choices);
             self.join(cx, key, parts, choice.is_doubtful);
         }
     }
 
-    /// Deals with the parts that were sent before `message`, which is whole, and are left over.
-    fn retire_older_parts(&mut self, cx: &mut Context, key: &ConcatKey, message: &[Candidate]) {
+    /// Deals with the parts that were sent before `message`, which is whole, and are left over. A
+    /// retry is dropped, unless one of the `choices` needs it.
+    fn retire_older_parts(
+        &mut self,
+        cx: &mut Context,
+        key: &ConcatKey,
+        message: &[Candidate],
+        choices: &[Choice],
+    ) {
         let dates = message.iter().map(Candidate::date);
         let (Some(first), Some(last)) = (dates.clone().min(), dates.max()) else { return };
         let (mut retries, mut older) = (Vec::new(), Vec::new());
         let places =
             self.groups.get_mut(key).into_iter().flat_map(|group| group.places.values_mut());
         for part in places.flatten() {
-            let is_in_message = message.iter().any(|joined| joined.content == part.content);
-            if part.from_original.is_some() && !is_in_message && part.date() <= last {
+            let may_be_needed = message.iter().any(|joined| joined.content == part.content)
+                || choices.iter().any(|choice| choice.parts.contains(&part.tracker.id));
+            if part.from_original.is_some() && !may_be_needed && part.date() <= last {
                 retries.push(part.tracker.id);
             } else if part.date() < first && part.tracker.reused_at.map_or(true, |at| first < at) {
                 // It may still meet the rest of its own message, but no later one.
@@ -241,7 +253,7 @@ impl Reassembly {
             self.groups.get_mut(key).into_iter().flat_map(|group| group.places.values_mut());
         for left in places.flatten() {
             if parts.iter().any(|joined| joined.content == left.content) {
-                left.from_original = distance_from_original(cx, hash, left);
+                compare_with_joined(cx, hash, left);
             }
         }
         let set = cx.new_received_id();
@@ -272,35 +284,33 @@ impl Reassembly {
         self.awake_until
     }
 
-    /// Ends a part's wait: it goes into a whole message if there is one, else into an incomplete one.
+    /// Hands a part over with whatever else has come of its message.
     fn end(&mut self, cx: &mut Context, id: ReceivedId) {
-        let Some((key, _)) = self.index.get(&id).cloned() else { return };
-        let choice = self.groups.get(&key).and_then(|group| {
-            group.decide_at.and_then(|_| fit::best_whole(&group.places, key.concat.total, true))
-        });
-        if choice.is_some_and(|choice| choice.parts.contains(&id)) {
-            self.decide(cx, &key, true);
-        }
-        let Some((key, parts)) = self.take_incomplete(cx, id) else { return };
-        if !parts.is_empty() {
+        if let Some((key, parts)) = self.take_incomplete(cx, id) {
             note!(cx, Info, "{id} is still incomplete, and waits no longer");
             self.join(cx, &key, parts, true);
         }
     }
 
-    /// Takes a part out, with those of its message. If all are retries, drops them and returns none.
+    /// Ends a part's wait. If it is in a whole message, joins that and returns nothing. Otherwise
+    /// takes it out with the other parts of its message, or drops them if they are all retries.
     fn take_incomplete(
         &mut self,
         cx: &mut Context,
         id: ReceivedId,
     ) -> Option<(ConcatKey, Vec<Candidate>)> {
-        let (key, number) = self.index.get(&id)?.clone();
+        let (key, _) = self.index.get(&id)?.clone();
+        if self.groups.get(&key)?.decide_at.is_some() {
+            self.decide(cx, &key, Some(id));
+        }
+        let (_, number) = *self.index.get(&id)?;
         let places = &self.groups.get(&key)?.places;
         let part = places.get(&number)?.iter().find(|part| part.tracker.id == id)?;
         let ids = fit::best_incomplete(places, number, part);
-        let mut parts: Vec<_> = ids.into_iter().filter_map(|id| self.remove(id)).collect();
+        let parts: Vec<_> = ids.into_iter().filter_map(|id| self.remove(id)).collect();
         if parts.iter().all(|part| part.from_original.is_some()) {
-            parts.drain(..).for_each(|part| drop_retry(cx, &part));
+            parts.iter().for_each(|part| drop_retry(cx, part));
+            return None;
         }
         Some((key, parts))
     }
@@ -353,11 +363,13 @@ impl Reassembly {
     }
 }
 
-/// If `part` may be the retry of a part that has been joined, how far apart the two are dated.
-fn distance_from_original(cx: &Context, concat_key: i64, part: &Candidate) -> Option<u64> {
+/// Finds out whether `part` has the content of parts that have been joined under its reference.
+fn compare_with_joined(cx: &Context, concat_key: i64, part: &mut Candidate) {
     let joined = cx.bookkeeping.joined_parts.iter();
     let same = joined.filter(|old| old.content == part.content && old.concat_key == concat_key);
-    same.map(|old| old.date.abs_diff(part.date())).min().filter(|span| *span <= RETRY_SPAN)
+    let spans: Vec<_> = same.map(|old| old.date.abs_diff(part.date())).collect();
+    part.is_boilerplate = spans.len() > 1;
+    part.from_original = spans.into_iter().min().filter(|span| *span <= RETRY_SPAN);
 }
 
 fn remember(cx: &mut Context, concat_key: i64, part: &Candidate) {
