@@ -12,9 +12,9 @@ use ::binder::binder_impl::{InterfaceClass, Remotable};
 use ::binder::{DeathRecipient, IBinder, ParcelFileDescriptor};
 use ::binder::{ProcessState, StatusCode, ThreadState};
 
-use super::error;
 use super::parcel::{duplicate, words};
 use super::reader::Source;
+use super::reply;
 use super::{Audience, Binder, Caller, Endpoint, Error, Interface, Parcel, ParcelPiece, Reader};
 use super::{Result, Service};
 use crate::service::lock;
@@ -123,11 +123,11 @@ impl<I: Interface> Remotable for Object<I> {
         data: &BorrowedParcel<'_>,
         reply: &mut BorrowedParcel<'_>,
     ) -> std::result::Result<(), StatusCode> {
-        let answer = error::answer(&*self.0, caller(), code, &mut Reader::new(&mut Incoming(data)));
+        let answer = reply::answer(&*self.0, caller(), code, &mut Reader::new(&mut Incoming(data)));
         match answer {
             Ok(answer) => write(reply, &answer).map_err(|_| StatusCode::FAILED_TRANSACTION),
-            Err(error::NoReply::Unknown) => Err(StatusCode::UNKNOWN_TRANSACTION),
-            Err(error::NoReply::Failed) => Err(StatusCode::FAILED_TRANSACTION),
+            Err(reply::NoReply::Unknown) => Err(StatusCode::UNKNOWN_TRANSACTION),
+            Err(reply::NoReply::Failed) => Err(StatusCode::FAILED_TRANSACTION),
         }
     }
 

@@ -13,6 +13,7 @@ mod error;
 mod host;
 mod parcel;
 mod reader;
+mod reply;
 #[cfg(not(any(target_os = "android", libbinder)))]
 mod socket;
 
@@ -93,7 +94,7 @@ impl Binder {
         read: impl FnOnce(&mut Reader<'_>) -> Result<T>,
     ) -> Result<T> {
         self.call_raw::<I, T>(code, data, |reply| {
-            error::read_status(reply)?;
+            reply::read_status(reply)?;
             read(reply)
         })
     }
