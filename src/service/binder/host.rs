@@ -9,9 +9,9 @@ use std::sync::Arc;
 use rsbinder::rpc::{RpcProxy, RpcSession};
 use rsbinder::{hub, ParcelFileDescriptor, ProcessState, StatusCode};
 
-use super::error;
 use super::parcel::{duplicate, words, ParcelPiece};
 use super::reader::Source;
+use super::reply::{self, NoReply};
 use super::socket::{self, failure};
 use super::{Audience, Binder, Caller, Endpoint, Error, Interface, Parcel, Reader};
 use super::{Result, Service};
@@ -91,11 +91,11 @@ impl<I: Interface> rsbinder::Remotable for Object<I> {
         if !(rsbinder::FIRST_CALL_TRANSACTION..=rsbinder::LAST_CALL_TRANSACTION).contains(&code) {
             return Err(StatusCode::UnknownTransaction);
         }
-        let answer = error::answer(&*self.0, caller(), code, &mut Reader::new(data));
+        let answer = reply::answer(&*self.0, caller(), code, &mut Reader::new(data));
         match answer {
             Ok(answer) => write(reply, &answer).map_err(|_| StatusCode::FailedTransaction),
-            Err(error::NoReply::Unknown) => Err(StatusCode::UnknownTransaction),
-            Err(error::NoReply::Failed) => Err(StatusCode::FailedTransaction),
+            Err(NoReply::Unknown) => Err(StatusCode::UnknownTransaction),
+            Err(NoReply::Failed) => Err(StatusCode::FailedTransaction),
         }
     }
 
