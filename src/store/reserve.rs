@@ -7,7 +7,6 @@ use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 use libc::off_t;
-use nix::fcntl::posix_fallocate;
 
 /// Enough log for several messages to be sent and reported on.
 const BYTES: off_t = 64 * 1024;
@@ -36,7 +35,7 @@ impl Reserve {
             None => self.file.insert(create_unnamed(&self.path)?),
         };
         while self.held < BYTES {
-            posix_fallocate(file.as_raw_fd(), self.held, BLOCK)?;
+            allocate_block(file, self.held)?;
             self.held += BLOCK;
         }
         Ok(())
@@ -46,6 +45,15 @@ impl Reserve {
     pub fn release(&mut self) -> bool {
         self.file = None;
         std::mem::take(&mut self.held) > 0
+    }
+}
+
+/// Calls libc, because nix's wrapper takes a raw descriptor up to 0.29 and a borrowed one after.
+fn allocate_block(file: &File, offset: off_t) -> io::Result<()> {
+    // SAFETY: the call takes no pointer, and `file` keeps the descriptor open.
+    match unsafe { libc::posix_fallocate(file.as_raw_fd(), offset, BLOCK) } {
+        0 => Ok(()),
+        errno => Err(io::Error::from_raw_os_error(errno)),
     }
 }
 
