@@ -25,9 +25,15 @@ pub fn run() {
 
     let limit = Limits::default().incomplete_parts;
     let (mut full, mut clear) = (Rig::daemon(), Rig::daemon());
-    (0..limit).for_each(|_| full.receive_incomplete());
-    let name = format!("Receive a part, with {} incomplete ones held", grouped(limit));
+    (0..limit - WINDOW).for_each(|_| full.receive_incomplete());
+    let name = format!("Receive a part, with {} incomplete ones held", grouped(limit - WINDOW));
     compare(&name, [&mut full, &mut clear], Rig::receive_incomplete);
+    // From here each new part has the oldest handed over, so its match is a whole text.
+    let name = format!("Receive a part, at the limit of {} incomplete ones", grouped(limit));
+    compare_each(
+        &name,
+        [(&mut full, &Rig::receive_incomplete), (&mut clear, &|rig| _ = rig.receive())],
+    );
     assert_eq!(full.client.status().unwrap()["incomplete_parts"], limit);
 }
 
@@ -55,7 +61,14 @@ fn grouped(count: usize) -> String {
     format!("{},{:03}", count / 1000, count % 1000)
 }
 
-fn compare(name: &str, mut rigs: [&mut Rig; 2], message: impl Fn(&mut Rig)) {
+fn compare(name: &str, [one, other]: [&mut Rig; 2], message: impl Fn(&mut Rig)) {
+    compare_each(name, [(one, &message), (other, &message)]);
+}
+
+/// A daemon, and the message that it is given in each step.
+type Contender<'a> = (&'a mut Rig, &'a dyn Fn(&mut Rig));
+
+fn compare_each(name: &str, mut rigs: [Contender; 2]) {
     let cpu = |rig: &Rig| {
         Duration::from_nanos(
             rig.over_threads("schedstat", |line| line.split(' ').next().unwrap().parse().unwrap()),
@@ -63,7 +76,7 @@ fn compare(name: &str, mut rigs: [&mut Rig; 2], message: impl Fn(&mut Rig)) {
     };
     let mut costs = [[Duration::ZERO; 2]; 2];
     for _ in 0..WINDOW / TURN {
-        for (rig, [time, work]) in rigs.iter_mut().zip(&mut costs) {
+        for ((rig, message), [time, work]) in rigs.iter_mut().zip(&mut costs) {
             let (start, before) = (Instant::now(), cpu(rig));
             (0..TURN).for_each(|_| message(rig));
             *time += start.elapsed();
