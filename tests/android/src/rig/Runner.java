@@ -1,6 +1,7 @@
 package rig;
 
 import java.util.Arrays;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import org.junit.runner.Description;
 import org.junit.runner.JUnitCore;
@@ -23,9 +24,11 @@ public final class Runner extends RunListener {
         for (int i = 0; i < classes.length; i++) {
             classes[i] = Class.forName(args[i + 1]);
         }
+        Request request = Request.classes(classes).filterWith(matching(args[0]));
+        nameThoseLeftOut(request.getRunner().getDescription());
         JUnitCore junit = new JUnitCore();
         junit.addListener(new Runner());
-        Result result = junit.run(Request.classes(classes).filterWith(matching(args[0])));
+        Result result = junit.run(request.filterWith(filter(Runner::fitsRelease)));
         int failures = result.getFailureCount();
         System.out.printf("%d passed, %d failed%n", result.getRunCount() - failures, failures);
         Runtime.getRuntime().halt(result.wasSuccessful() ? 0 : 1);
@@ -33,17 +36,34 @@ public final class Runner extends RunListener {
 
     private static Filter matching(String regex) {
         Pattern pattern = Pattern.compile(regex);
+        return filter(test -> pattern.matcher(name(test)).find());
+    }
+
+    private static boolean fitsRelease(Description test) {
+        ReleaseLimit limit = test.getAnnotation(ReleaseLimit.class);
+        return limit == null || Framework.RELEASE <= limit.last();
+    }
+
+    private static void nameThoseLeftOut(Description test) {
+        test.getChildren().forEach(Runner::nameThoseLeftOut);
+        if (!fitsRelease(test)) {
+            String why = test.getAnnotation(ReleaseLimit.class).why();
+            System.out.printf("not on Android %d: %s: %s%n", Framework.RELEASE, name(test), why);
+        }
+    }
+
+    private static Filter filter(Predicate<Description> wanted) {
         return new Filter() {
             @Override
             public boolean shouldRun(Description test) {
                 return test.isTest()
-                        ? pattern.matcher(name(test)).find()
+                        ? wanted.test(test)
                         : test.getChildren().stream().anyMatch(this::shouldRun);
             }
 
             @Override
             public String describe() {
-                return regex;
+                return "the pattern and the release";
             }
         };
     }
