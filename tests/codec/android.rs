@@ -299,7 +299,7 @@ fn random_spelling(rng: &mut Rng) -> String {
         typed.extend(char::from_u32(zero + rng.u32(..10)));
         typed += if rng.u8(..4) == 0 { pick(rng, &SEPARATORS) } else { "" };
     }
-    typed + pick(rng, &["", "", ")", ",", ";", ",,12#", ";ext=12", ";+1555", "\",129"])
+    typed + pick(rng, &["", "", " ", ",", ";", ",,12#", ";ext=12", ";+1555", "\",129"])
 }
 
 #[test]
