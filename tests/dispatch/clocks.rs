@@ -140,3 +140,13 @@ fn a_phone_that_thinks_it_is_1970_still_knows_a_repeat() {
     }
     assert_eq!(phone.texts(), ["once"]);
 }
+
+#[test]
+fn an_old_date_is_judged_again_once_the_phone_knows_its_own() {
+    let mut phone = booted(clocks(1, 30, 30 - START.unix_seconds()));
+    phone.receive(&plain(FRIEND, -10 * 365 * DAY, "the same"));
+    phone.wait(600);
+    set_date(&mut phone, clocks(1, 630, 0));
+    phone.receive(&plain(FRIEND, -10 * 365 * DAY, "the same"));
+    assert_eq!(phone.texts().len(), 2);
+}

@@ -64,7 +64,7 @@ impl DuplicateFilter {
         self.prune(cx);
         let (fingerprint, memory) = match date {
             None => (hash, UNDATED_MEMORY),
-            Some(date) if is_believable(cx, date) => (hash, DATED_MEMORY),
+            Some(date) if BELIEVABLE_AGES.contains(&age(cx, date)) => (hash, DATED_MEMORY),
             Some(_) => (doubted(hash), DATED_MEMORY),
         };
         Fingerprint { id, fingerprint, until: cx.now + memory }
@@ -105,9 +105,13 @@ fn doubted(hash: i64) -> i64 {
 }
 
 fn is_believable(cx: &Context, date: Timestamp) -> bool {
-    let today = cx.date(cx.now);
-    let age = today.saturating_sub(date.unix_seconds());
-    BELIEVABLE_AGES.contains(&age) || today < EARLIEST_TRUE_DATE && age < 0
+    let age = age(cx, date);
+    BELIEVABLE_AGES.contains(&age) || cx.date(cx.now) < EARLIEST_TRUE_DATE && age < 0
+}
+
+/// How many seconds old `date` is, by the phone's own date.
+fn age(cx: &Context, date: Timestamp) -> i64 {
+    cx.date(cx.now).saturating_sub(date.unix_seconds())
 }
 
 /// SipHash-2-4 of the fields. Its values are stored, and `DefaultHasher` may change.
