@@ -198,3 +198,9 @@ fn a_reference_that_comes_round_in_its_turn_raises_no_doubt() {
     }
     assert_eq!(phone.texts().len(), 300);
 }
+
+#[test]
+fn a_first_part_that_its_sender_retried_beats_another_messages() {
+    check(2, "A1@0 B2@101 B1@105", "", "B1B2 A1[…]");
+    check(2, "A2@1 A1@5 B2@101", "", "A1A2 […]B2");
+}

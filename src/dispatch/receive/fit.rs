@@ -27,12 +27,15 @@ pub(super) const RETRY_SPAN: u64 = 5 * 60;
 /// Parts further apart than this are not handed over together, unless they make a whole message.
 const LONGEST_GAP_IF_INCOMPLETE: i64 = 2 * 60 * 60;
 
-/// When candidates are compared, a pair in the wrong order counts as this much further apart. So
-/// does a pair of which one part looks like a retry.
-const MISFIT_COST: u64 = 10 * 60;
+/// When candidates are compared, a pair in the wrong order counts as twice as far apart, and this
+/// much more. So a part 1 that its sender retried just after part 2 still beats another message's.
+const DISORDER_COST: u64 = 15;
 
-/// Besides, any part that may be a retry counts as this much further away.
-const RETRY_COST: u64 = 5;
+/// A pair of which one part looks like a retry counts as this much further apart.
+const RETRY_COST: u64 = 60;
+
+/// Besides, any part with the content of one just joined counts as this much further away.
+const COPY_COST: u64 = 5;
 
 /// A part that waits for the rest of its message.
 pub(super) struct Candidate {
@@ -132,10 +135,11 @@ impl Candidate {
         // Without dates, the order of arrival says little.
         let is_dated = self.dated.is_some() && next.dated.is_some();
         let is_too_early = gap < if is_dated { -disorder } else { -USUAL_DISORDER };
-        let misfits = u64::from(is_retry) + u64::from(is_too_early);
-        let retries = [self, next].iter().filter(|part| part.from_original.is_some()).count();
-        let cost = span + MISFIT_COST * misfits + RETRY_COST * retries as u64;
-        Some(Fit { cost, is_suspect: misfits > 0, gap })
+        let copies = [self, next].iter().filter(|part| part.from_original.is_some()).count();
+        let cost = if is_too_early { 2 * span + DISORDER_COST } else { span }
+            + if is_retry { RETRY_COST } else { 0 }
+            + COPY_COST * copies as u64;
+        Some(Fit { cost, is_suspect: is_retry || is_too_early, gap })
     }
 }
 

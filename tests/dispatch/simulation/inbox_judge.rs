@@ -53,6 +53,8 @@ pub struct InboxJudge {
     parts: BTreeMap<PartName, IncomingPart>,
     messages: BTreeMap<ReceivedId, Message>,
     alarms_shown: BTreeSet<ReceivedId>,
+    /// The names under which the apps were given two different messages.
+    changed: Vec<ReceivedId>,
     objections: Vec<String>,
 }
 
@@ -100,7 +102,7 @@ impl InboxJudge {
         let new = Message { parts: parts.clone(), rank: self.messages.len(), taken: false };
         let known = self.messages.entry(message.id).or_insert(new);
         if std::mem::replace(&mut known.parts, parts) != known.parts && known.taken {
-            self.objections.push(format!("{} changed", message.id));
+            self.changed.push(message.id);
         }
     }
 
@@ -115,6 +117,8 @@ impl InboxJudge {
     /// `memory_lost` says that a crash may have undone a decision that the disk could not take.
     pub fn objections(mut self, memory_lost: bool) -> Vec<String> {
         let mut objections = std::mem::take(&mut self.objections);
+        let changed = self.changed.iter().filter(|_| !memory_lost);
+        objections.extend(changed.map(|id| format!("{id} changed")));
         self.messages.retain(|_, message| message.taken);
         for (name, part) in self.parts.iter().filter(|(_, part)| part.acknowledged.is_some()) {
             let shown = self.messages.values().filter(|m| m.parts.contains(name)).count();

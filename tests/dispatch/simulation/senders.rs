@@ -33,8 +33,9 @@ impl Senders {
         match rng.u8(..10) {
             0 => alarm(rng, judge, network),
             1..=4 => {
-                // A gateway that never changes its reference, nor its count.
-                self.gateway_date = second.max(self.gateway_date + rng.i64(MINUTE..5 * MINUTE));
+                // A gateway that never changes its reference, nor its count. Its texts are dated far
+                // enough apart for the dates to tell them from one another.
+                self.gateway_date = second.max(self.gateway_date + rng.i64(90..5 * MINUTE));
                 let total = 2 + network.slot.0;
                 let text = Text { from: STRANGER, reference: 0, total, pace: rng.i64(0..3) };
                 self.compose(rng, judge, network, text, self.gateway_date);
