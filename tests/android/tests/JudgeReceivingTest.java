@@ -10,6 +10,7 @@ import rig.Event.RadioCall;
 import rig.Identity;
 import rig.Patience;
 import rig.Token;
+import rig.phone.PhoneProcess;
 
 /** The same arrivals through Android's handlers and ours: acknowledgements and broadcasts. */
 public class JudgeReceivingTest {
@@ -105,6 +106,8 @@ public class JudgeReceivingTest {
         run.device.run(phone -> phone.context.deliver(new Intent(action)));
         run.device.events.next(
                 RadioCall.class, new RadioCall(0, "reportSmsMemoryStatus " + available)::equals);
+        // The stock monitor has told the modem, but the shim's receiver may not have run yet.
+        run.device.run(PhoneProcess::awaitIdle);
     }
 
     @Test
