@@ -11,6 +11,7 @@ import rig.App;
 import rig.Device;
 import rig.Event.Broadcast;
 import rig.Identity;
+import rig.phone.FakeContext;
 
 /** From the modem, through the shim and the daemon, to broadcasts that Android's readers read. */
 public class ReceiveTest {
@@ -85,5 +86,35 @@ public class ReceiveTest {
         assertEquals(List.of(), device.events.drain(Broadcast.class, any -> true));
         device.run(phone -> phone.setUserUnlocked(true));
         Checks.assertHandedOver(device, "Locked");
+    }
+
+    /** Each of them gets a new inbound handler of its own. */
+    @Test
+    public void textsThatWaitedForTheUserKeepTheirOrder() {
+        List<String> texts = List.of("First in line", "Second in line", "Third in line");
+        device.run(phone -> phone.setUserUnlocked(false));
+        for (String text : texts) {
+            device.receive(Pdus.text(text));
+            Checks.assertAcknowledged(device);
+        }
+        Checks.assertSends(device, "Time enough for all to reach the inbox");
+        device.run(phone -> phone.setUserUnlocked(true));
+        for (String action : List.of(Intents.SMS_DELIVER_ACTION, Intents.SMS_RECEIVED_ACTION)) {
+            for (String text : texts) {
+                Broadcast next = device.events.next(
+                        Broadcast.class, it -> it.intent().getAction().equals(action));
+                assertEquals(text, Checks.textOf(next.intent()));
+            }
+        }
+    }
+
+    @Test
+    public void aTextThatNoAppGotIsOfferedAgain() {
+        device.run(phone -> phone.context.refusedAction = Intents.SMS_DELIVER_ACTION);
+        device.receive(Pdus.text("At the second try"));
+        Checks.assertAcknowledged(device);
+        device.events.next(FakeContext.Refused.class, any -> true);
+        device.run(phone -> phone.context.refusedAction = null);
+        Checks.assertHandedOver(device, "At the second try");
     }
 }

@@ -31,8 +31,11 @@ import rig.Event;
 import rig.Identity;
 import rig.Link;
 
-/** The phone process's Context, for the system user. It reports the broadcasts that are sent. */
+/** The phone process's Context, for the system user. It reports each broadcast. */
 public final class FakeContext extends ContextWrapper {
+    /** The system refused a broadcast: see {@link #refusedAction}. */
+    public record Refused() implements Event {}
+
     private record Registration(
             BroadcastReceiver receiver, IntentFilter filter, Handler handler, UserHandle user) {}
 
@@ -345,6 +348,7 @@ public final class FakeContext extends ContextWrapper {
             Handler handler,
             Bundle options) {
         if (intent.getAction().equals(refusedAction)) {
+            Link.report(new Refused());
             throw new IllegalStateException("refused");
         }
         // Read first: the test may change it as soon as it hears of the broadcast.
