@@ -21,6 +21,7 @@ import rig.Event.Fired;
 import rig.Event.Submit;
 import rig.Identity;
 import rig.Patience;
+import rig.ReleaseLimit;
 import rig.Token;
 import rig.phone.FakeTelephony;
 
@@ -294,6 +295,7 @@ public class JudgeSendingTest {
     }
 
     @Test
+    @ReleaseLimit(last = 15, why = "RIL no longer sends on CDMA")
     public void cdma() {
         Judge.compare(run -> {
             run.device.run(phone -> phone.phone(0).setService(

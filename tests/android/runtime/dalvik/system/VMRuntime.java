@@ -24,6 +24,9 @@ public final class VMRuntime {
         return true;
     }
 
+    /** libandroid_runtime asks for this after every thousand binders. */
+    public void requestConcurrentGC() {}
+
     public Object newUnpaddedArray(Class<?> type, int length) {
         return Array.newInstance(type, length);
     }
