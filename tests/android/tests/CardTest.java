@@ -1,6 +1,7 @@
 import static org.junit.Assert.assertEquals;
 import static org.junit.Assert.assertTrue;
 
+import android.hardware.radio.messaging.SmsWriteArgs;
 import android.telephony.SmsManager;
 import com.android.internal.telephony.uicc.UsimServiceTable;
 import java.util.List;
@@ -62,7 +63,7 @@ public class CardTest {
         String write =
                 "writeSmsToSim %d %s %s"
                         .formatted(
-                                SmsManager.STATUS_ON_ICC_UNREAD,
+                                SmsWriteArgs.STATUS_REC_UNREAD,
                                 FOR_THE_SIM.substring(0, 16),
                                 FOR_THE_SIM.substring(16));
         assertEquals(write, download(ismsd, (byte) 0));

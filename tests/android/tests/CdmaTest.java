@@ -12,7 +12,6 @@ import android.telephony.ServiceState;
 import android.telephony.SmsMessage;
 import com.android.internal.telephony.PhoneConstants;
 import com.android.internal.telephony.RILUtils;
-import com.android.internal.telephony.Registrant;
 import com.android.internal.telephony.cdma.sms.BearerData;
 import com.android.internal.telephony.cdma.sms.SmsEnvelope;
 import com.android.internal.telephony.cdma.sms.UserData;
@@ -29,6 +28,7 @@ import rig.Identity;
 import rig.Link;
 import rig.Patience;
 import rig.Reflect;
+import rig.ReleaseLimit;
 import rig.Token;
 
 /** A phone that has switched to CDMA. Android's own codec reads and writes the other end. */
@@ -64,7 +64,7 @@ public class CdmaTest {
         return bearer;
     }
 
-    /** Has the modem report a message from {@link #TO}, as MessagingIndication does. */
+    /** Has the modem report a message from {@link #TO}. */
     private static void receive(Device device, int teleservice, int category, byte[] bearer) {
         device.run(
                 phone -> {
@@ -77,12 +77,12 @@ public class CdmaTest {
                     hal.subAddress = new CdmaSmsSubaddress();
                     hal.subAddress.digits = new byte[0];
                     hal.bearerData = bearer;
-                    Reflect.<Registrant>get(phone.radio(0), "mCdmaSmsRegistrant")
-                            .notifyResult(new SmsMessage(RILUtils.convertHalCdmaSmsMessage(hal)));
+                    phone.radio(0).receive(hal);
                 });
     }
 
     @Test
+    @ReleaseLimit(last = 15, why = "RIL no longer sends on CDMA")
     public void aLongTextIsSentAndReported() {
         String text = "0123456789".repeat(20);
         App.Sending sending = app.send(TO, text);

@@ -31,13 +31,13 @@ public class ImsServiceTest {
     private final App app = ismsd.app(Identity.MESSAGING);
     private final List<Device> devices = new ArrayList<>(List.of(ismsd));
 
-    private static Device connected(Device device, String format) {
+    static Device connected(Device device, String format) {
         device.run(phone -> FakeIms.connect(phone, format));
         awaitFormat(device, format);
         return device;
     }
 
-    private static void awaitFormat(Device device, String format) {
+    static void awaitFormat(Device device, String format) {
         App app = device.app(Identity.MESSAGING);
         Patience.until(
                 "IMS to take " + format, () -> format.equals(app.call(ImsServiceTest::imsFormat)));

@@ -3,7 +3,9 @@ import android.telephony.SmsMessage;
 import com.android.internal.telephony.EncodeException;
 import com.android.internal.telephony.GsmAlphabet;
 import java.nio.charset.StandardCharsets;
+import java.time.Instant;
 import java.util.HexFormat;
+import rig.CuttlefishModem;
 import rig.Event.Submit;
 
 /** What the network sends (TS 23.040), in hex with the SMSC's address in front. */
@@ -13,7 +15,11 @@ final class Pdus {
     static final HexFormat HEX = HexFormat.of().withUpperCase();
 
     private static final String SMSC = "07915155550500F0";
-    private static final String TIME = "42806021430500";
+
+    /** The start of the run, in every process. Under an old date a repeat is soon forgotten. */
+    private static final String TIME =
+            CuttlefishModem.timestamp(
+                    Instant.ofEpochSecond(Long.parseLong(System.getenv("ISMSD_RUN_STARTED"))));
 
     private Pdus() {}
 

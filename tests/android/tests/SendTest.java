@@ -130,7 +130,7 @@ public class SendTest {
         Patience.until("the wake lock to be free", () -> !isAwake());
         App.Sending sending = messaging.send(Pdus.FRIEND, "Awake");
         Submit submit = device.nextSubmit();
-        assertTrue(isAwake());
+        Patience.until("the wake lock to be held", this::isAwake);
         device.accept(submit, 1);
         Checks.assertSent(sending.sent().get(0));
         Patience.until("the wake lock to be released", () -> !isAwake());

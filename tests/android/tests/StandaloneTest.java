@@ -10,6 +10,7 @@ import rig.App;
 import rig.Device;
 import rig.Event.Fired;
 import rig.Identity;
+import rig.ReleaseLimit;
 import rig.Token;
 
 /** With no phone process, the daemon writes intents and bundles itself. Android must read them. */
@@ -26,6 +27,7 @@ public class StandaloneTest {
     }
 
     @Test
+    @ReleaseLimit(last = 15, why = "standalone, the daemon writes Android 15's layout of an Intent")
     public void intentsWithEachTypeOfExtra() {
         // The modem fails its first send.
         Token sent = new Token();

@@ -3,6 +3,7 @@ package rig;
 import android.telephony.SmsMessage;
 import java.io.File;
 import java.io.Serializable;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.json.JSONException;
@@ -45,6 +46,7 @@ public final class Device {
         ISMSD_WITH_MISSPELT_FIELD
     }
 
+    private static final String LIBFAKETIME = "/usr/lib/x86_64-linux-gnu/faketime/libfaketime.so.1";
     private static final Device STOCK = new Device("stock", "stock.isms");
     private static final Device ISMSD = new Device("ismsd", "isms");
 
@@ -56,6 +58,7 @@ public final class Device {
     private Child phone;
     private Child daemon;
     private Child modem;
+    private List<String> environment = List.of();
     private boolean usual;
     private boolean unbootable;
 
@@ -159,6 +162,19 @@ public final class Device {
         Patience.until("`ismsd` to be registered", () -> Services.pidOf("ismsd") == daemon.pid());
     }
 
+    /** Replaces the daemon with one whose clocks are so much later. Only the daemon's move. */
+    public void skipAhead(Duration time) {
+        usual = false;
+        killDaemon();
+        environment = List.of("LD_PRELOAD=" + LIBFAKETIME, "FAKETIME=+" + time.toSeconds());
+        try {
+            startDaemon();
+        } finally {
+            environment = List.of();
+        }
+        awaitDaemonServing();
+    }
+
     /** Starts the daemon as on Linux, with the simulated modem and no phone process. */
     public void startStandalone(Identity allowed, String... modemOptions) {
         String rild = "/run/" + name + "/rild";
@@ -171,7 +187,11 @@ public final class Device {
     }
 
     private void launchDaemon(String... options) {
-        List<String> command = List.of("ismsd", "-v", "--state", "/run/" + name + "/daemon");
+        List<String> command = Child.join(List.of("env"), environment);
+        command.addAll(List.of("ismsd", "--state", "/run/" + name + "/daemon"));
+        if (!"release".equals(System.getenv("ISMSD_PROFILE"))) {
+            command.add("-v");
+        }
         daemon =
                 new Child(
                         "ismsd",
@@ -210,11 +230,16 @@ public final class Device {
         return Services.pidOf(service);
     }
 
+    /** Runs smsctl as a user, and returns its output. A failure is an AssertionError. */
+    public String smsctl(int uid, String... arguments) {
+        List<String> command = Child.join(List.of("smsctl", "--socket", "binder:"), List.of(arguments));
+        return Shell.run(Child.as(uid, command).toArray(String[]::new));
+    }
+
     /** The daemon's dump, as a user sees it. A refusal is an AssertionError. */
     public JSONObject status(int uid) {
-        List<String> command = List.of("smsctl", "--socket", "binder:", "status", "--json");
         try {
-            return new JSONObject(Shell.run(Child.as(uid, command).toArray(String[]::new)));
+            return new JSONObject(smsctl(uid, "status", "--json"));
         } catch (JSONException e) {
             throw new AssertionError(e);
         }

@@ -9,6 +9,7 @@ import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
 import java.io.Serializable;
 import java.io.UncheckedIOException;
+import java.util.function.Consumer;
 
 /** A child JVM's end of its pipes to the test: tasks come in, results and events go out. */
 public final class Link {
@@ -20,6 +21,7 @@ public final class Link {
     record Outcome(Object value, Throwable thrown) implements Serializable {}
 
     private static ObjectOutputStream out;
+    private static volatile Consumer<Event> listener = Link::send;
 
     private Link() {}
 
@@ -49,7 +51,12 @@ public final class Link {
     }
 
     public static void report(Event event) {
-        send(event);
+        listener.accept(event);
+    }
+
+    /** Keeps this process's events from the test, and gives them to a listener here instead. */
+    public static void divert(Consumer<Event> to) {
+        listener = to;
     }
 
     private static Outcome run(Task<?> task) {

@@ -1,5 +1,6 @@
 package rig.binder;
 
+import android.app.AppOpsManager;
 import android.os.Binder;
 import android.os.IBinder;
 import android.os.IInterface;
@@ -7,9 +8,11 @@ import android.os.IServiceManager;
 import android.os.Parcel;
 import android.os.RemoteException;
 import android.os.ServiceManager;
+import com.android.internal.app.MessageSamplingConfig;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import rig.Framework;
+import rig.Reflect;
 
 /** What {@link ServiceManager} asks: this process's fakes first, then the machine's own manager. */
 public final class Services extends IServiceManager.Default {
@@ -24,6 +27,11 @@ public final class Services extends IServiceManager.Default {
     /** Connects this process to the binder driver. */
     public static void start() throws RemoteException {
         Carrier.start();
+        // Until the system server says otherwise, a process reports samples of its app ops to it.
+        Reflect.set(
+                AppOpsManager.class,
+                "sConfig",
+                new MessageSamplingConfig(AppOpsManager.OP_NONE, 0, Long.MAX_VALUE));
         Framework.setServiceManager(new Services());
     }
 
@@ -34,6 +42,11 @@ public final class Services extends IServiceManager.Default {
                     @Override
                     public IBinder getService(String name) {
                         return FAKES.get(name);
+                    }
+
+                    @Override
+                    public boolean isDeclared(String name) {
+                        return FAKES.containsKey(name);
                     }
 
                     @Override
@@ -48,8 +61,13 @@ public final class Services extends IServiceManager.Default {
     public static <T extends IInterface> T fake(String name, Class<T> type, T service) {
         Binder binder = new Binder();
         binder.attachInterface(service, type.getName());
-        FAKES.put(name, binder);
+        fake(name, binder);
         return service;
+    }
+
+    /** Offers a binder to this process alone. */
+    public static void fake(String name, IBinder service) {
+        FAKES.put(name, service);
     }
 
     /** The process that serves a name of the machine's, or 0. */
@@ -77,6 +95,12 @@ public final class Services extends IServiceManager.Default {
         }
         int id = Carrier.checkService(machineName(name));
         return id < 0 ? null : Carrier.binderOf(id);
+    }
+
+    /** RIL asks this of each HAL that the device's manifest may list. */
+    @Override
+    public boolean isDeclared(String name) {
+        return FAKES.containsKey(name);
     }
 
     @Override

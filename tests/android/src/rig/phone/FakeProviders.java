@@ -13,6 +13,7 @@ import android.os.Bundle;
 import android.provider.BlockedNumberContract;
 import android.provider.Settings;
 import android.provider.Telephony.Sms;
+import android.text.format.DateUtils;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -28,7 +29,7 @@ public final class FakeProviders extends ContentResolver {
     private final IContentProvider provider =
             Reflect.implement(
                     IContentProvider.class, (self, method, args) -> serve(method.getName(), args));
-    private final SQLiteDatabase database = SQLiteDatabase.create(null);
+    private final SQLiteDatabase database = open();
 
     FakeProviders(Context context) {
         super(context);
@@ -43,6 +44,17 @@ public final class FakeProviders extends ContentResolver {
                         + " display_originating_addr TEXT, reference_number INTEGER,"
                         + " sequence INTEGER, count INTEGER, destination_port INTEGER,"
                         + " message_body TEXT, sub_id INTEGER, deleted INTEGER DEFAULT 0)");
+    }
+
+    /**
+     * In memory, unless the benchmark names a file. Like the real provider's, that file has Android's
+     * default journal and sync modes, and no write-ahead log.
+     */
+    private static SQLiteDatabase open() {
+        String file = System.getenv("ISMSD_PROVIDER_FILE");
+        return file == null
+                ? SQLiteDatabase.create(null)
+                : SQLiteDatabase.openOrCreateDatabase(file, null);
     }
 
     void reset() {
@@ -135,12 +147,18 @@ public final class FakeProviders extends ContentResolver {
         return database.update(rows.table(), values, rows.where(), rows.arguments());
     }
 
-    /** As in the real provider, deleting from content://sms/raw only marks the rows. */
+    /**
+     * As in the real provider, deleting from content://sms/raw marks the rows, by which a repeat is
+     * known. They go once the service centre's date on them is an hour old.
+     */
     private int delete(Rows rows) {
         if (rows.uri.getPathSegments().equals(List.of("raw"))) {
             ContentValues deleted = new ContentValues();
             deleted.put("deleted", 1);
-            return update(rows, deleted);
+            int marked = update(rows, deleted);
+            long hourAgo = System.currentTimeMillis() - DateUtils.HOUR_IN_MILLIS;
+            database.delete("raw", "deleted = 1 AND date < ?", new String[] {"" + hourAgo});
+            return marked;
         }
         return database.delete(rows.table(), rows.where(), rows.arguments());
     }

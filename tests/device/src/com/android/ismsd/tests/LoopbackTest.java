@@ -33,22 +33,43 @@ import org.junit.After;
 import org.junit.Before;
 import org.junit.Test;
 
-/** Sends through a real SmsManager to the number that Cuttlefish's modem loops back. */
-public final class LoopbackTest {
+/**
+ * Sends through a real SmsManager to the number that Cuttlefish's modem loops back. The rig in
+ * tests/android runs these tests too, by overriding the two protected methods.
+ */
+public class LoopbackTest {
     private static final String OWN_NUMBER = "+15551234567";
     private static final int PORT = 19989;
     private static final int PATIENCE_SECONDS = 60;
     private static final String RESULT_CODE = "resultCode";
 
-    private final Instrumentation mInstrumentation =
-            ActivityThread.currentActivityThread().getInstrumentation();
-    private final Context mContext = mInstrumentation.getTargetContext();
-    private final SmsManager mSms = mContext.getSystemService(SmsManager.class);
     private final List<Mailbox> mMailboxes = new ArrayList<>();
+    private Context mContext;
+    private SmsManager mSms;
     private JSONObject mCountersBefore;
 
+    /** The test app's context. */
+    protected Context context() {
+        return instrumentation().getTargetContext();
+    }
+
+    /** What `dumpsys isms --json` prints for the shell. */
+    protected String dump() throws IOException {
+        ParcelFileDescriptor pipe =
+                instrumentation().getUiAutomation().executeShellCommand("dumpsys isms --json");
+        try (InputStream output = new ParcelFileDescriptor.AutoCloseInputStream(pipe)) {
+            return new String(output.readAllBytes(), UTF_8);
+        }
+    }
+
+    private static Instrumentation instrumentation() {
+        return ActivityThread.currentActivityThread().getInstrumentation();
+    }
+
     @Before
-    public void readCounters() throws Exception {
+    public void setUp() throws Exception {
+        mContext = context();
+        mSms = mContext.getSystemService(SmsManager.class);
         mCountersBefore = counters();
     }
 
@@ -128,13 +149,9 @@ public final class LoopbackTest {
     }
 
     private JSONObject counters() throws IOException, JSONException {
-        ParcelFileDescriptor pipe =
-                mInstrumentation.getUiAutomation().executeShellCommand("dumpsys isms --json");
-        try (InputStream output = new ParcelFileDescriptor.AutoCloseInputStream(pipe)) {
-            String dump = new String(output.readAllBytes(), UTF_8);
-            assertTrue("isms is not ismsd: see logcat -s IsmsShim", dump.startsWith("{"));
-            return new JSONObject(dump).getJSONObject("counters");
-        }
+        String dump = dump();
+        assertTrue("isms is not ismsd: see logcat -s IsmsShim", dump.startsWith("{"));
+        return new JSONObject(dump).getJSONObject("counters");
     }
 
     private static String textOf(Intent broadcast) {
