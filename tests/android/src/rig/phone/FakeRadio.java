@@ -16,7 +16,6 @@ import android.hardware.radio.sim.IRadioSim;
 import android.hardware.radio.sim.IccIoResult;
 import android.telephony.SmsMessage;
 import com.android.internal.telephony.RIL;
-import com.android.internal.telephony.TelephonyDevController;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -55,7 +54,8 @@ public final class FakeRadio {
 
     static FakeRadio create(Context context, int slot) {
         if (slot == 0 && Release.NUMBER == 15) {
-            Reflect.call(TelephonyDevController.class, "create");
+            String name = "com.android.internal.telephony.TelephonyDevController";
+            Reflect.call(Reflect.type(name), "create");
         }
         FakeRadio radio = new FakeRadio(slot);
         radio.startHals();
