@@ -18,6 +18,10 @@ const CALLER_ID_PREFIXES: [&str; 2] = ["*31#", "#31#"];
 /// The usual ways to dial out of a country.
 const EXIT_CODES: [&str; 3] = ["+", "00", "011"];
 
+/// Australia's, Japan's and Russia's. National numbers begin so too, so these count only where a
+/// `(0)` shows that a country code follows.
+const RARER_EXIT_CODES: [&str; 3] = ["0011", "010", "810"];
+
 /// The type of address that `AT+CSCA` gives an international number (TS 27.005 3.1).
 const INTERNATIONAL_TYPE: &str = "145";
 
@@ -163,7 +167,7 @@ fn keys_of(mut symbols: &[Symbol]) -> Result<String, NumberError> {
 /// Whether a `(0)` between `before` and `national` is a trunk prefix after a country code.
 fn is_trunk_zero(before: &str, national: &[Symbol]) -> bool {
     let before = without_caller_id(before);
-    match EXIT_CODES.iter().find_map(|code| before.strip_prefix(code)) {
+    match RARER_EXIT_CODES.iter().chain(&EXIT_CODES).find_map(|code| before.strip_prefix(code)) {
         // Italy has no trunk prefix: its fixed lines start with 0, and its mobiles with 3.
         Some("39") => national.first() == Some(&Symbol::Key('3')),
         // In Côte d'Ivoire, Benin, Congo and San Marino, too, the 0 is part of the number.
@@ -270,6 +274,8 @@ mod tests {
             ("+44 (0)7700 900123", "+447700900123"),
             ("(+44) ( 0 ) 7700 900123", "+447700900123"),
             ("0044［０］7700 900123", "00447700900123"),
+            ("0011 44 (0)7700 900123", "0011447700900123"),
+            ("010 44 (0)7700 900123", "010447700900123"),
             ("#31#+353(0)85 5550100", "#31#+353855550100"),
             ("+39 (0)347 5550100", "+393475550100"),
             ("+39 (0)6 5550100", "+39065550100"),
