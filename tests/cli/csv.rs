@@ -91,6 +91,15 @@ fn a_bad_row_is_named_by_its_line_before_anything_is_sent() {
 }
 
 #[test]
+fn a_text_is_not_cut_at_a_comma_because_the_header_has_room() {
+    let phone = Phone::start();
+    send(&phone, format!("to,text,\n{FRIEND},Hello,world"), &[]).ended(2, "more cells than");
+    send(&phone, format!("to,text,name\n{FRIEND},Hello, world"), &[]).ended(2, "seems to go on");
+    send(&phone, format!("to, text, name\n{FRIEND}, Spaced, Zoë"), &[]).ok();
+    assert_eq!(phone.submitted_texts(), ["Spaced"]);
+}
+
+#[test]
 fn columns_are_found_by_their_headings_and_never_guessed() {
     let phone = Phone::start();
     let german = format!("Name;Nummer;Nachricht\n\nZoë;{FRIEND};Hallo\n");

@@ -14,6 +14,8 @@ pub(super) struct TableRow {
     /// Without their quotes, and without the white space around them.
     pub(super) cells: Vec<String>,
     has_sound_quotes: bool,
+    /// In a row without quotes, the first cell that begins with a space, as if a sentence went on.
+    pub(super) first_spaced_cell: Option<usize>,
 }
 
 impl TableRow {
@@ -47,6 +49,10 @@ pub(super) fn rows(file: &str, separator: u8) -> impl Iterator<Item = TableRow> 
             line: line + read.len() - source.len(),
             cells: record.iter().map(tidy).collect(),
             has_sound_quotes: spells(source, &record) && !record.iter().any(is_cut_inside_quotes),
+            first_spaced_cell: record
+                .iter()
+                .position(|cell| cell.starts_with(' '))
+                .filter(|_| !source.contains('"')),
         };
         line += read.matches('\n').count();
         Some(row)

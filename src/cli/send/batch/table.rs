@@ -151,9 +151,17 @@ impl TableHeader {
         if is_header || to.is_empty() && text.is_empty() {
             return Ok(Vec::new());
         }
+        let columns = self.row.cells.iter().rposition(|it| !it.is_empty()).map_or(0, |at| at + 1);
         ensure!(
-            row.cells.iter().skip(self.row.cells.len()).all(String::is_empty),
+            row.cells.iter().skip(columns).all(String::is_empty),
             "the row has more cells than the header; a text that holds {:?} needs quotes around it",
+            char::from(self.separator)
+        );
+        // Under `to,text,name`, the row `555,Hello, world` fits, and would send "Hello".
+        let next = Some(self.text + 1).filter(|next| !row.cell(*next).is_empty());
+        ensure!(
+            self.separator == b'\t' || next.is_none() || row.first_spaced_cell != next || self.row.first_spaced_cell.is_some(),
+            "the text seems to go on in the next cell; a text that holds {:?} needs quotes around it",
             char::from(self.separator)
         );
         SendRequest::for_each(&cells::recipients(to)?, cells::text(text)?, Some(row.line))
