@@ -41,7 +41,7 @@ pub use crate::service::control::{Cancelled, Choice, Enqueued, InboxMessage, Mms
 #[doc(inline)]
 pub use crate::service::control::{Notice, Prompt, QueueEntry, SentEntry, SentMessage};
 #[doc(inline)]
-pub use crate::service::control::{SimDescription, Topic};
+pub use crate::service::control::{SendFailure, SimDescription, Topic};
 #[doc(inline)]
 pub use crate::service::intent::{extra, receiver, Firing, Value};
 #[doc(inline)]

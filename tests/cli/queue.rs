@@ -76,6 +76,22 @@ fn a_waiting_sender_hears_of_the_cancellation_and_the_part_at_the_modem_is_too_l
 }
 
 #[test]
+fn the_record_tells_an_unknown_outcome_from_a_failure() {
+    let phone = Phone::start();
+    phone.tell_modem("stall");
+    queue_text(&phone, "unanswered");
+    eventually("the modem has a part", || phone.submissions(1).pop());
+    phone.run(&["cancel", &queue_text(&phone, "regretted")]).ok();
+    sent_rows(&phone, 1);
+    phone.tell_modem("disconnect");
+    let failures: Vec<_> = sent_rows(&phone, 2).iter().map(|row| row["failure"].clone()).collect();
+    let failure =
+        |result, unknown| json!({"part": 1, "result": result, "outcome_unknown": unknown});
+    assert_eq!(failures, [failure(23, false), failure(1, true)]);
+    assert!(phone.run(&["sent"]).ok().out.contains("OUTCOME UNKNOWN"));
+}
+
+#[test]
 fn a_user_sees_and_cancels_only_their_own_and_an_administrator_everyones() {
     if !can_change_user() {
         return;

@@ -9,11 +9,11 @@ use rusqlite::{params, Connection, OptionalExtension, Params, Row};
 
 use super::policy::PremiumConsent;
 use super::presentation::PresentedMessage;
-use crate::dispatch::{Content, Outgoing, Received};
-use crate::ids::Slot;
+use crate::dispatch::{Content, Outgoing, PartResult, Received};
+use crate::ids::{MessageId, Slot};
 use crate::pdu::{Text, Timestamp};
 use crate::service::binder;
-use crate::service::control::{InboxMessage, SentEntry, SentMessage};
+use crate::service::control::{InboxMessage, SendFailure, SentEntry, SentMessage};
 use crate::service::lock;
 use crate::store::{self, Error};
 
@@ -162,14 +162,36 @@ impl Database {
                 db.query_row("SELECT id FROM sent WHERE message = ?", [message.id.0], |row| {
                     row.get(0)
                 })?;
-            db.execute("DELETE FROM sent WHERE id <= ?", [id.saturating_sub(SENT_ROWS)])?;
+            for forget in [
+                "DELETE FROM send_failure WHERE message IN (SELECT message FROM sent WHERE id <= ?)",
+                "DELETE FROM sent WHERE id <= ?",
+            ] {
+                db.execute(forget, [id.saturating_sub(SENT_ROWS)])?;
+            }
             db.commit().map(|()| id)
         })
     }
 
-    pub(super) fn update_sent(&self, id: i64, failed: bool) -> Result<()> {
-        let sql = "UPDATE sent SET failed = ? WHERE id = ?";
-        self.with(|db| db.execute(sql, params![failed, id]).map(drop))
+    /// Records how `resent` ended, which is another attempt at the text in row `id`.
+    pub(super) fn update_sent(&self, id: i64, resent: MessageId, failed: bool) -> Result<()> {
+        self.with(|db| {
+            let db = db.transaction()?;
+            db.execute("UPDATE sent SET failed = ? WHERE id = ?", params![failed, id])?;
+            db.execute(
+                "UPDATE OR REPLACE send_failure SET message = sent.message FROM sent
+                 WHERE sent.id = ? AND send_failure.message = ?",
+                [id, resent.0],
+            )?;
+            db.commit()
+        })
+    }
+
+    /// Notes a failed part. The first is the one that says why its message failed.
+    pub(super) fn add_failure(&self, result: &PartResult) -> Result<()> {
+        let sql = "INSERT OR IGNORE INTO send_failure VALUES (?, ?, ?, ?)";
+        let (part, outcome) = (u16::from(result.index) + 1, result.outcome);
+        let row = params![result.message.id.0, part, outcome.code.0, outcome.unknown];
+        self.with(|db| db.execute(sql, row).map(drop))
     }
 
     pub(super) fn sent(&self, id: i64) -> Result<Option<SentMessage>> {
@@ -179,12 +201,21 @@ impl Database {
 
     /// The next sent texts: those of `package`, or else everyone's.
     pub(super) fn sent_after(&self, id: i64, package: Option<&str>) -> Result<Vec<SentEntry>> {
-        let sql = "SELECT * FROM sent WHERE id > ? AND package = coalesce(?, package) ORDER BY id";
+        let sql = "SELECT * FROM sent LEFT JOIN send_failure USING (message)
+                   WHERE id > ? AND package = coalesce(?, package) ORDER BY id";
         self.page(sql, params![id, package], |row| {
             let message = read_sent(row)?;
             // JSON may take six bytes for one.
             let size = message.text.len() * 6;
-            Ok((SentEntry { message, queue_id: row.get("message")? }, size))
+            let failure = match row.get("part")? {
+                Some(part) if message.failed => Some(SendFailure {
+                    part,
+                    result: row.get("result")?,
+                    outcome_unknown: row.get("outcome_unknown")?,
+                }),
+                _ => None,
+            };
+            Ok((SentEntry { message, queue_id: row.get("message")?, failure }, size))
         })
     }
 

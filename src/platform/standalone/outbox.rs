@@ -112,6 +112,7 @@ impl Standalone {
         let target = self.intent_of(result.part(), |intents, at| intents.sent.get_mut(at)?.take());
         let on_disk = result.message.terms.record != Record::None;
         self.in_order(on_disk, move |this| {
+            this.note_failure(&result);
             let uri = this.write_row(&result);
             if let Some((caller, intent)) = target {
                 this.post(caller, intent, sent_firing(&result, uri));
@@ -154,6 +155,14 @@ impl Standalone {
         Some((*caller, pick(intents, part.index.into())?))
     }
 
+    fn note_failure(&self, result: &PartResult) {
+        if result.outcome.code != ResultCode::OK && result.message.terms.record != Record::None {
+            if let Err(why) = self.database.add_failure(result) {
+                log::warn!("cannot record why {} failed: {why}", result.message.id);
+            }
+        }
+    }
+
     /// Records a message whose last part has finished, and gives its URI.
     fn write_row(&self, result: &PartResult) -> Option<String> {
         let failed = result.finish?.any_part_failed;
@@ -162,7 +171,7 @@ impl Standalone {
             Record::Insert => self.database.add_sent(&result.message, failed),
             Record::Update(uri) => {
                 let row = row_of(uri)?;
-                self.database.update_sent(row, failed).map(|()| row)
+                self.database.update_sent(row, result.message.id, failed).map(|()| row)
             }
         };
         let row = row.inspect_err(|why| log::warn!("cannot record {}: {why}", result.message.id));

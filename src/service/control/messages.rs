@@ -94,4 +94,18 @@ pub struct SentEntry {
     pub message: SentMessage,
     /// What [`Enqueued::Queued`](super::Enqueued::Queued) called it.
     pub queue_id: Option<i64>,
+    /// Why it failed, if it did and that is on record.
+    pub failure: Option<SendFailure>,
+}
+
+/// The first part of a text that failed. The parts before it were sent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SendFailure {
+    /// The part, from 1.
+    pub part: u16,
+    /// SmsManager's result code.
+    pub result: i32,
+    /// The modem had the part and never answered, so the recipient may have it.
+    pub outcome_unknown: bool,
 }

@@ -9,7 +9,7 @@ mod queue;
 pub(crate) use json::{read_json, with_json};
 pub(crate) use listener::NoticeReceiver;
 pub use listener::{Choice, IListener, Notice, Prompt, Topic};
-pub use messages::{InboxMessage, Mms, SentEntry, SentMessage, SimDescription};
+pub use messages::{InboxMessage, Mms, SendFailure, SentEntry, SentMessage, SimDescription};
 pub use queue::{Cancelled, Enqueued, NewMessage, QueueEntry};
 
 use super::binder::Interface;
