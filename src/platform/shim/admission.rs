@@ -44,9 +44,17 @@ impl Replayed {
         if let Some(code) = self.exception {
             return Err(Error::Thrown(Exception(code), self.message.clone().unwrap_or_default()));
         }
-        let words = self.reply.as_ref().ok_or(Error::UnknownMethod)?;
-        Ok(Parcel::new().with(|reply| words.iter().fold(reply, |reply, word| reply.i32(*word))))
+        self.reply.as_deref().map(parcel_of).ok_or(Error::UnknownMethod)
     }
+
+    /// The reply exactly as Android wrote it, with its noted app ops and any exception inside.
+    pub(super) fn reply_for_app(&self) -> Result<Parcel> {
+        self.reply.as_deref().map_or_else(|| self.reply(), |words| Ok(parcel_of(words)))
+    }
+}
+
+fn parcel_of(words: &[i32]) -> Parcel {
+    Parcel::new().with(|reply| words.iter().fold(reply, |reply, word| reply.i32(*word)))
 }
 
 impl Admission {

@@ -156,6 +156,14 @@ impl Platform for Shim {
         Ok(replayed.admitted.into_iter().map(|one| self.admitted(one, &packet)).collect())
     }
 
+    fn admit_with_reply(&self, caller: Caller, call: SendCall) -> Result<(Vec<Admitted>, Parcel)> {
+        let (replayed, packet) = self.replay(caller, call.method.code(), &call.to_parcel())?;
+        let reply = replayed.reply_for_app()?;
+        // Nothing is sent for a call that throws.
+        let admitted = if replayed.exception.is_some() { Vec::new() } else { replayed.admitted };
+        Ok((admitted.into_iter().map(|one| self.admitted(one, &packet)).collect(), reply))
+    }
+
     fn hold(&self, _: Caller, MessageId(id): MessageId, intents: &Intents) -> Result<()> {
         let mut table = lock(&self.intents);
         table.open(id, intents);
@@ -224,7 +232,7 @@ impl Platform for Shim {
 
     fn forward(&self, caller: Caller, code: u32, data: &mut Reader<'_>) -> Result<Parcel> {
         let (replayed, packet) = self.replay(caller, code, &data.rest()?)?;
-        let reply = replayed.reply();
+        let reply = replayed.reply_for_app();
         // A vendor's own method may send.
         for message in replayed.admitted {
             crate::service::isms::send(

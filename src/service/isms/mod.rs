@@ -60,7 +60,9 @@ impl Service for IsmsService {
         let mut reply = Parcel::reply();
         match Call::decode(code, data)? {
             Call::Send(call) => {
-                for message in self.platform.admit(caller, *call)? {
+                let admitted;
+                (admitted, reply) = self.platform.admit_with_reply(caller, *call)?;
+                for message in admitted {
                     send(&self.handle, &*self.platform, caller, message)?;
                 }
             }

@@ -16,6 +16,12 @@ pub trait Platform: Send + Sync + 'static {
     /// An empty list means that the platform has refused the call and has fired its sent intents.
     fn admit(&self, caller: Caller, call: SendCall) -> Result<Vec<Admitted>>;
 
+    /// Does what [`admit`](Self::admit) does, and also gives the whole reply for the app. Android's
+    /// own reply lists the app ops that it noted for the call.
+    fn admit_with_reply(&self, caller: Caller, call: SendCall) -> Result<(Vec<Admitted>, Parcel)> {
+        Ok((self.admit(caller, call)?, Parcel::reply()))
+    }
+
     /// Keeps a message's intents for the tasks that will name it, until [`Task::Release`].
     ///
     /// This comes before the dispatcher hears of the message.

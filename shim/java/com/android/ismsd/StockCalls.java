@@ -1,5 +1,6 @@
 package com.android.ismsd;
 
+import android.app.AppOpsManager;
 import android.os.Binder;
 import android.os.Parcel;
 import android.os.RemoteException;
@@ -55,6 +56,9 @@ final class StockCalls {
             write(request, data);
             sCurrent.set(call);
             call.assumeIdentity();
+            // The reply then tells the app of the app ops noted for it. Android does that for an app
+            // that asks, but the NDK hides the request from the daemon, so every app is told.
+            AppOpsManager.startNotedAppOpsCollection(request.uid);
             if (controller.transact(request.code, data, reply, 0)) {
                 answer.reply = words(reply);
             }
@@ -66,8 +70,12 @@ final class StockCalls {
             } else {
                 answer.exception = code;
                 answer.message = e.getMessage();
+                reply.setDataSize(0);
+                reply.writeException(e);
+                answer.reply = words(reply);
             }
         } finally {
+            AppOpsManager.finishNotedAppOpsCollection();
             Binder.restoreCallingIdentity(self);
             sCurrent.set(outer);
             data.recycle();
@@ -99,6 +107,7 @@ final class StockCalls {
 
     private static int[] words(Parcel reply) {
         int[] words = new int[reply.dataSize() / Integer.BYTES];
+        reply.setDataPosition(0);
         for (int i = 0; i < words.length; i++) {
             words[i] = reply.readInt();
         }
