@@ -53,7 +53,7 @@ public final class FakeRadio {
     }
 
     static FakeRadio create(Context context, int slot) {
-        if (slot == 0 && Release.NUMBER == 15) {
+        if (slot == 0 && Release.NUMBER < 17) {
             String name = "com.android.internal.telephony.TelephonyDevController";
             Reflect.call(Reflect.type(name), "create");
         }
