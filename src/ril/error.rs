@@ -79,6 +79,9 @@ radio_errors! {
     NO_RF_CALIBRATION_INFO = 71,
     /// The bridge's own: the ImsService asks that the modem send this part.
     IMS_FALLBACK = 0x20000,
+    /// The AT bridge's own: the modem could not take this part, which is still unsent. It is to be
+    /// offered again, and that does not count as a retry.
+    STILL_UNSENT = 0x40000,
 }
 
 impl RadioError {

@@ -93,6 +93,8 @@ pub struct Registration(pub Vec<Option<String>>);
 impl Registration {
     const STATE: usize = 0;
     const TECHNOLOGY: usize = 3;
+    /// A last field that no rild gives.
+    const SENDS_WAIT: &'static str = "sends-wait";
 
     /// Registered at home, or else searching.
     pub fn new(in_service: bool, technology: RadioTechnology) -> Self {
@@ -103,6 +105,17 @@ impl Registration {
     /// Whether the radio is registered, at home or roaming.
     pub fn in_service(&self) -> bool {
         matches!(self.number(Self::STATE), Some(1 | 5))
+    }
+
+    /// The AT bridge's extension: without service, a part is to wait for it, and not to fail.
+    pub fn with_waiting_sends(mut self) -> Self {
+        self.0.push(Some(Self::SENDS_WAIT.into()));
+        self
+    }
+
+    /// Whether this came from [`with_waiting_sends`](Self::with_waiting_sends).
+    pub fn sends_wait(&self) -> bool {
+        self.0.last().and_then(Option::as_deref) == Some(Self::SENDS_WAIT)
     }
 
     /// The technology in use.
