@@ -204,3 +204,13 @@ fn a_first_part_that_its_sender_retried_beats_another_messages() {
     check(2, "A1@0 B2@101 B1@105", "", "B1B2 A1[…]");
     check(2, "A2@1 A1@5 B2@101", "", "A1A2 […]B2");
 }
+
+#[test]
+fn a_retry_is_not_joined_to_another_message_while_its_own_still_waits() {
+    let mut phone = Phone::new();
+    receive(&mut phone, 2, "A2@0 A2@3 B1@100");
+    phone.wait(5);
+    receive(&mut phone, 2, "A1@14");
+    phone.wait(2 * DAY);
+    assert_eq!(phone.texts(), ["A1A2", "B1[…]"]);
+}

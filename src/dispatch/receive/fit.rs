@@ -164,12 +164,15 @@ pub(super) fn whole_messages(places: &Places, total: u8, reference_is_reused: bo
     }
     let disorder = disorder(places, reference_is_reused);
     let mut spare: Vec<Vec<&Candidate>> = places.values().map(|all| all.iter().collect()).collect();
-    let mut messages = Vec::new();
+    let mut messages: Vec<(Vec<&Candidate>, bool)> = Vec::new();
     while let Some((parts, fits_well)) = closest_parts(&spare, disorder) {
         for (candidates, chosen) in spare.iter_mut().zip(&parts) {
             candidates.retain(|part| part.tracker.id != chosen.tracker.id);
         }
-        messages.push((parts, fits_well));
+        // It is judged again once the likelier message has been joined, and its retries are known.
+        if !messages.iter().any(|(likelier, _)| has_retry_from(&parts, likelier)) {
+            messages.push((parts, fits_well));
+        }
     }
     let choice = |(parts, fits_well): (Vec<&Candidate>, bool)| {
         // With old parts 2 and 3 at hand, a new part 2 that follows part 1 shows that the sender is
@@ -225,6 +228,15 @@ fn closest_parts<'a>(
     }
     parts.reverse();
     Some((parts, best.fits_well))
+}
+
+/// Whether one of `parts` has the content of its counterpart in `other`, and is dated well before
+/// the part that it would follow.
+fn has_retry_from(parts: &[&Candidate], other: &[&Candidate]) -> bool {
+    let mut pairs = parts.iter().zip(parts.iter().zip(other).skip(1));
+    pairs.any(|(before, (part, counterpart))| {
+        part.content == counterpart.content && before.gap_to(part) < -USUAL_GAP
+    })
 }
 
 /// Whether a spare part of another message is dated among `parts`. With A1 A2, B1 and B3 at hand, A1 A2 B3

@@ -168,7 +168,9 @@ impl InboxJudge {
             let in_time = acknowledged.zip(completed).is_some_and(|(at, end)| at <= end + PATIENCE);
             in_time && !is_used_up(&name)
         };
-        texts.len() > 1 && texts.iter().any(|text| self.names(*text).all(was_at_hand))
+        // A text that came out whole as well has lent no more than its sender's retry.
+        let is_whole = |text| self.messages.values().any(|m| self.names(text).eq(m.parts.clone()));
+        texts.len() > 1 && texts.iter().any(|&t| self.names(t).all(was_at_hand) && !is_whole(t))
     }
 
     /// Whether all these parts came within a day, or the last ones as the phone woke from a sleep
