@@ -64,6 +64,8 @@ pub(super) struct Radio {
 struct Network {
     power: Option<RadioState>,
     in_service: Option<bool>,
+    /// Whether parts wait for service. The AT bridge asks for that, as no app would send them again.
+    sends_wait: bool,
     /// The family that VOICE_RADIO_TECH named.
     voice_family: Option<Family>,
     /// The family that the registration named. Some rilds give that in the modem's own numbering,
@@ -199,6 +201,11 @@ impl Radio {
         self.network.starting_until
     }
 
+    /// Whether a part waits for service, for as long as it may stay unsent.
+    pub fn sends_wait(&self) -> bool {
+        self.network.sends_wait
+    }
+
     /// The modem has announced a new technology.
     pub fn set_technology(&mut self, technology: RadioTechnology) {
         let Some(family) = technology.family() else { return };
@@ -234,6 +241,7 @@ impl Radio {
         self.network.in_service = None;
         if let Response { failure: None, reply: Some(Reply::Registration(answer)) } = response {
             self.network.in_service = Some(answer.in_service());
+            self.network.sends_wait = answer.sends_wait();
             self.network.registered_family = answer.technology().family();
             self.choose_format();
             if self.outage().is_none() {

@@ -53,6 +53,7 @@ pub(super) fn plan(
     let grace = is_survivor.then(|| connected + RESTART_GRACE).max(radio.starting_until());
     match (obstacle, grace) {
         (None, _) => Plan::Send(route),
+        (Some(ResultCode::NO_SERVICE), _) if radio.sends_wait() => Plan::Wait(None),
         (Some(_), Some(until)) if cx.now < until => Plan::Wait(grace),
         (Some(code), _) => Plan::Fail(code),
     }
@@ -94,7 +95,7 @@ pub(super) fn judge(
     }
     let error = match response.failure {
         None => return Next::Finish(ResultCode::OK.into()),
-        Some(RadioFailure::NotConnected) => {
+        Some(RadioFailure::NotConnected | RadioFailure::Error(RadioError::STILL_UNSENT)) => {
             *tracker = before;
             return Next::Again(cx.limits.retry_delay);
         }
