@@ -57,6 +57,7 @@ struct Shared {
 struct Mailbox {
     status: ModemStatus,
     wants_refresh: bool,
+    wants_no_sends: bool,
     wants_stop: bool,
 }
 
@@ -109,6 +110,12 @@ impl Bridge {
             }
         })?;
         Ok(Self { shared, thread: Some(thread) })
+    }
+
+    /// Has the thread call [`Session::stop_sending`].
+    pub fn stop_sending(&self) {
+        self.shared.lock().wants_no_sends = true;
+        self.shared.wake();
     }
 
     /// The modem's state, with a fresh signal unless the modem is too busy to give one soon.
@@ -206,7 +213,9 @@ impl Driver {
     fn obey_owner(&mut self) -> bool {
         let _ = self.shared.waker.read();
         let now = self.clock.now();
-        if self.fresh_until <= now {
+        if self.shared.lock().wants_no_sends {
+            self.session.stop_sending(now);
+        } else if self.fresh_until <= now {
             self.fresh_until = now + FRESH_FOR;
             self.session.refresh_status(now);
         }

@@ -315,9 +315,13 @@ impl Channel {
     }
 
     fn end_push(&mut self, pdu: Option<Vec<u8>>) {
-        if let Some(header) = self.push.take().filter(|header| !header.is_cell_broadcast) {
-            let pdu = pdu.map(|pdu| response::with_smsc_field(&header.fields, pdu));
-            self.indicate(Indication::Pushed(pdu));
+        let Some(header) = self.push.take().filter(|header| !header.is_cell_broadcast) else {
+            return;
+        };
+        match pdu.map(|pdu| response::with_smsc_field(&header.fields, pdu)) {
+            // The real PDU may follow. If none does, the message is refused, and so comes again.
+            Some(pdu) if response::is_cut_short(&header.fields, &pdu) => self.push = Some(header),
+            pdu => self.indicate(Indication::Pushed(pdu)),
         }
     }
 

@@ -67,8 +67,10 @@ impl Files {
 
     /// The SIM has accepted a PIN, which also gives it back all of its attempts.
     pub fn forget_rejected_pins(&self) -> io::Result<()> {
-        fs::remove_file(self.path("rejected-pins"))?;
-        File::open(&self.directory)?.sync_all()
+        match fs::remove_file(self.path("rejected-pins")) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+            removed => removed.and_then(|()| File::open(&self.directory)?.sync_all()),
+        }
     }
 
     /// If the list is lost, its messages are moved to the inbox, so nothing else is.

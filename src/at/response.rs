@@ -157,6 +157,14 @@ pub(super) fn with_smsc_field(header: &str, pdu: Vec<u8>) -> Vec<u8> {
     }
 }
 
+/// Whether a line of hex is noise, or a PDU that has lost octets: it cannot be decoded, and it is
+/// shorter than its header says.
+pub(super) fn is_cut_short(header: &str, pdu: &[u8]) -> bool {
+    let stated = Fields::of(header).last_number().map_or(0, usize::from);
+    let tpdu_len = pdu.len().saturating_sub(1 + pdu.first().map_or(0, |&len| usize::from(len)));
+    pdu.len() != stated && tpdu_len < stated.max(1) && gsm::Pdu::decode(pdu).is_err()
+}
+
 /// Reads a string from a modem whose character set is UCS-2. `None` if it is not such a string.
 pub(super) fn from_ucs2(text: &str) -> Option<String> {
     let octets = hex_line(text).filter(|octets| !octets.is_empty() && octets.len() % 2 == 0)?;

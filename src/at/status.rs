@@ -117,6 +117,11 @@ pub enum Problem {
          can be received. Free some with `smsctl sim list` and `smsctl sim delete`, or AT+CMGD"
     )]
     StorageFull,
+    #[error(
+        "the modem will not delete messages that have been received, so its store will fill and \
+         nothing more will arrive. Restart the modem; if that does not help, try another SIM"
+    )]
+    CannotDelete,
     #[error("the modem refuses the values of --cnmi. Give others, or leave the option out")]
     RoutingRefused,
     #[error(

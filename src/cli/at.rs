@@ -128,6 +128,11 @@ impl Plan {
 pub(super) struct Modems(Vec<(Slot, PathBuf, Bridge)>);
 
 impl Modems {
+    /// The daemon is stopping: each part that has not reached its Ctrl-Z is given back to it.
+    pub(super) fn stop_sending(&self) {
+        self.0.iter().for_each(|(.., bridge)| bridge.stop_sending());
+    }
+
     /// The `modem` object of a SIM in `smsctl status --json`, if the SIM is in an AT modem.
     pub(super) fn describe(&self, slot: Slot) -> Option<Value> {
         let (_, port, bridge) = self.0.iter().find(|(served, ..)| *served == slot)?;

@@ -105,6 +105,42 @@ fn silence_before_ctrl_z_leaves_the_part_unsent_and_after_it_unknown() {
 }
 
 #[test]
+fn a_part_waits_for_service_but_not_for_ever() {
+    for (lifetime, finds_service) in [("300", true), ("0.5", false)] {
+        let rig = ordinary(&["--unsent-lifetime", lifetime]);
+        rig.tell("service off");
+        rig.await_status("service is lost", |status| status["sims"][0]["service"] == "no service");
+        let sender = Running::start(rig.smsctl(&["send", FRIEND, "patient"]));
+        if finds_service {
+            rig.await_status("the part waits", |status| status["sims"][0]["unsent_parts"] == 1);
+            rig.tell("service on");
+        }
+        sender.finish().ended((!finds_service).into(), "");
+        assert_eq!(rig.submitted().len(), usize::from(finds_service));
+    }
+}
+
+#[test]
+fn a_part_that_has_had_no_prompt_outlives_a_stop() {
+    let mut rig = ordinary(&[]);
+    rig.tell("no-prompt 1000");
+    rig.run(&["send", "--no-wait", FRIEND, "later"]).ok();
+    eventually("the modem is asked", || (rig.count("AT+CMGS") > 0).then_some(()));
+    rig.stop_daemon(Signal::SIGTERM);
+    rig.tell("no-prompt 0");
+    rig.start_daemon();
+    eventually("it is sent", || (rig.submitted() == ["later"]).then_some(()));
+}
+
+#[test]
+fn a_part_that_the_modem_never_takes_fails_in_the_end() {
+    let rig = ordinary(&["--send-timeout", "0.4", "--unsent-lifetime", "2"]);
+    rig.tell("no-prompt 1000");
+    rig.run(&["send", FRIEND, "never"]).ended(1, "");
+    assert_eq!(rig.submitted().len(), 0);
+}
+
+#[test]
 fn an_unreadable_message_is_saved_before_it_is_deleted() {
     let rig = ordinary(&[]);
     rig.tell("pdu 00040B91");

@@ -44,6 +44,7 @@ pub struct Script {
     pub written: Vec<String>,
     pub connected: bool,
     pub pin: Option<Pin>,
+    pub accepted_pins: u32,
     pub unreadable: Vec<String>,
     responses: Vec<Response>,
     /// The latest rule wins. One with a count is used only so often.
@@ -60,6 +61,7 @@ impl Script {
             written: Vec::new(),
             connected: false,
             pin: None,
+            accepted_pins: 0,
             unreadable: Vec::new(),
             responses: Vec::new(),
             rules: Vec::new(),
@@ -204,7 +206,8 @@ impl Script {
                     self.unreadable.push(hex::encode(&pdu));
                     self.session.pdu_saved(self.now, true);
                 }
-                Output::CheckPort | Output::PinAccepted | Output::SaveKept(_) => {}
+                Output::PinAccepted => self.accepted_pins += 1,
+                Output::CheckPort | Output::SaveKept(_) => {}
             }
         }
     }

@@ -8,6 +8,7 @@ use crate::script::{Script, DELIVER, ESC, PDU, REPORT, SUBMIT};
 
 const ERROR: &str = "|ERROR|";
 const RETRY: RadioError = RadioError::SMS_SEND_FAIL_RETRY;
+const UNSENT: RadioError = RadioError::STILL_UNSENT;
 /// The error that the dispatcher reports as "outcome unknown".
 const UNKNOWN: RadioError = RadioError::MALFORMED_REPLY;
 const NOTHING: [&str; 0] = [];
@@ -127,7 +128,7 @@ fn trap_03_no_acknowledgement_can_be_taken_for_a_later_push() {
 #[test]
 fn trap_03_an_unreadable_pdu_is_answered_too() {
     let mut modem = Script::ready(&[]);
-    modem.says(&push("0004"));
+    modem.says("|+CMT: ,1|0004|");
     modem.acknowledge(0xFF);
     assert_eq!(
         (modem.take_written(), &modem.unreadable),
@@ -137,6 +138,16 @@ fn trap_03_an_unreadable_pdu_is_answered_too() {
     modem.says(&push("00#4"));
     modem.wait(4);
     assert_eq!(modem.written, ["AT+CNMA=2"]);
+}
+
+#[test]
+fn trap_03_a_pdu_that_has_lost_octets_is_refused_and_noise_is_stepped_over() {
+    let mut modem = Script::ready(&[]);
+    modem.says(&push(&DELIVER[..DELIVER.len() - 8]));
+    modem.wait(4);
+    assert_eq!((modem.take_offered().len(), modem.take_written()), (0, vec!["AT+CNMA=2".into()]));
+    modem.says(&format!("|+CMT: ,24|AA|{DELIVER}|"));
+    assert_eq!(modem.take_offered(), [DELIVER]);
 }
 
 #[test]
@@ -212,6 +223,19 @@ fn trap_06_a_store_that_is_full_of_drafts_is_named() {
 }
 
 #[test]
+fn trap_06_a_message_that_cannot_be_deleted_is_reported_and_offered_once() {
+    let mut modem = Script::ready(&[("AT+CMGR=1", &read(DELIVER)), ("AT+CMGD", ERROR)]);
+    modem.says("|+CMTI: \"SM\",1|");
+    modem.acknowledge(0);
+    assert_eq!((modem.take_offered().len(), modem.problem()), (1, Some(Problem::CannotDelete)));
+    modem.times(1, "AT+CMGL", &format!("|+CMGL: 1,1,,24|{DELIVER}||OK|"));
+    modem.on("AT+CMGD", "|OK|");
+    modem.wait(30);
+    assert_eq!((modem.take_offered().len(), modem.problem()), (0, None));
+    assert_eq!(modem.wrote("AT+CMGD").len(), 2);
+}
+
+#[test]
 fn trap_07_every_index_is_used_in_its_own_store() {
     let rules = [
         ("AT+CPMS=\"ME\",", "|+CMS ERROR: 302|"),
@@ -270,7 +294,7 @@ fn trap_09_without_a_prompt_the_part_is_unsent_and_esc_is_written() {
     assert_eq!(modem.send(false), None);
     modem.take_written();
     modem.wait(6);
-    assert_eq!((modem.sent(), &modem.written[0][..]), (Some(Err(RETRY)), ESC));
+    assert_eq!((modem.sent(), &modem.written[0][..]), (Some(Err(UNSENT)), ESC));
     assert_eq!(modem.wrote(PDU), NOTHING, "the late prompt is not answered");
 }
 
@@ -293,8 +317,8 @@ fn trap_10_an_unplug_or_a_reset_is_judged_by_ctrl_z_too() {
         [|modem| modem.says("|RDY|"), |modem| modem.session.port_closed(Problem::PortMissing)];
     for fault in faults {
         for (command, answer, outcome) in [
-            ("AT+CMGF?", "", Err(RETRY)),
-            ("AT+CMGS", "", Err(RETRY)),
+            ("AT+CMGF?", "", Err(UNSENT)),
+            ("AT+CMGS", "", Err(UNSENT)),
             (PDU, "", Err(UNKNOWN)),
             (PDU, "|+CMGS: 9|", Ok(9)),
         ] {
@@ -317,7 +341,7 @@ fn trap_10_a_part_never_goes_after_the_dispatcher_has_given_it_up() {
     // No timer has fired, as when the machine has been asleep.
     modem.now = modem.now + std::time::Duration::from_secs(3);
     modem.says("|> ");
-    assert_eq!((modem.sent(), modem.wrote(PDU).len()), (Some(Err(RETRY)), 0));
+    assert_eq!((modem.sent(), modem.wrote(PDU).len()), (Some(Err(UNSENT)), 0));
 }
 
 #[test]
@@ -347,7 +371,7 @@ fn trap_11_a_modem_that_falls_silent_is_reported_and_found_again() {
     modem.times(4, "AT", "");
     modem.send(false);
     modem.wait(8);
-    assert_eq!((modem.sent(), modem.connected), (Some(Err(RETRY)), false));
+    assert_eq!((modem.sent(), modem.connected), (Some(Err(UNSENT)), false));
     assert_eq!(modem.problem(), Some(Problem::Silent));
     modem.wait(20);
     assert_eq!((modem.connected, modem.problem()), (true, None));
@@ -444,14 +468,24 @@ fn trap_17_the_radio_is_switched_on_unless_the_user_forbids_it() {
 }
 
 #[test]
-fn trap_17_a_radio_that_we_switched_on_gets_time_to_register() {
-    let mut modem = Script::new(SessionConfig::default(), &[]);
-    modem.times(1, "AT+CFUN?", "|+CFUN: 4||OK|");
-    modem.times(3, "AT+CREG?", "|+CREG: 1,2||OK|");
+fn trap_17_a_pin_is_accepted_by_its_ok_and_not_entered_again_before_a_reset() {
+    let mut modem = Script::new(SessionConfig::default(), &[("AT+CPIN?", "|+CPIN: SIM PIN||OK|")]);
+    modem.pin = Pin::parse("1234");
     let mut modem = modem.open();
-    assert!(!modem.connected);
-    modem.wait(6);
-    assert!(modem.connected && modem.in_service());
+    assert_eq!(modem.accepted_pins, 1);
+    modem.pin = Pin::parse("1234");
+    modem.wait(60);
+    assert_eq!((modem.wrote("AT+CPIN=").len(), modem.problem()), (1, Some(Problem::NotReady)));
+}
+
+#[test]
+fn trap_17_a_part_waits_for_a_modem_that_is_busy_or_has_lost_its_network() {
+    let mut modem = Script::ready(&[]);
+    modem.times(1, "AT+CMGS", "|+CMS ERROR: 314|");
+    assert_eq!(modem.send(false), Some(Err(UNSENT)));
+    modem.on(PDU, "|+CMS ERROR: 331|");
+    modem.on("AT+CREG?", "|+CREG: 1,2||OK|");
+    assert_eq!((modem.send(false), modem.in_service()), (Some(Err(UNSENT)), false));
 }
 
 #[test]
@@ -538,7 +572,7 @@ fn trap_20_a_silent_reset_is_noticed_before_a_send() {
     ] {
         let mut modem = Script::ready(&[]);
         modem.times(1, command, answer);
-        assert_eq!((modem.send(false), modem.wrote("AT+CMGS").len()), (Some(Err(RETRY)), 0));
+        assert_eq!((modem.send(false), modem.wrote("AT+CMGS").len()), (Some(Err(UNSENT)), 0));
         modem.wait(1);
         assert_eq!((modem.wrote("AT+CNMI=").len(), modem.wrote("AT+CMGL").len()), (1, 3));
         assert_eq!(modem.send(false), Some(Ok(7)));

@@ -51,7 +51,7 @@ impl Default for ServiceState {
 
 impl ServiceState {
     pub fn registration(&self) -> Registration {
-        Registration::new(self.in_service, self.technology)
+        Registration::new(self.in_service, self.technology).with_waiting_sends()
     }
 }
 

@@ -118,6 +118,8 @@ pub struct Session {
     requests: VecDeque<PendingRequest>,
     /// Whether the modem takes `+CMMS`, as far as we know.
     keeps_link: bool,
+    /// Whether the daemon is stopping.
+    sends_are_stopped: bool,
     setup: SetupState,
     routes: RoutingState,
     network: ServiceState,
@@ -141,6 +143,7 @@ impl Session {
             serving: None,
             requests: VecDeque::new(),
             keeps_link: true,
+            sends_are_stopped: false,
             setup: SetupState::default(),
             routes: RoutingState::default(),
             network: ServiceState::default(),
@@ -196,6 +199,7 @@ impl Session {
         self.now = now;
         let answer = match request {
             _ if self.state != SessionState::Ready => Err(Self::turn_away(&request)),
+            Request::SendSms { .. } if self.sends_are_stopped => Err(RadioError::STILL_UNSENT),
             Request::VoiceRegistrationState => {
                 Ok(Some(Reply::Registration(self.network.registration())))
             }
@@ -224,11 +228,10 @@ impl Session {
         self.settle();
     }
 
-    /// The answer to a request that never reached the modem. A send is told to try again, since
-    /// any other answer would end it, and the dispatcher then waits for the modem to return.
+    /// The answer to a request that never reached the modem.
     pub fn turn_away(request: &Request) -> RadioError {
         match request {
-            Request::SendSms { .. } => RadioError::SMS_SEND_FAIL_RETRY,
+            Request::SendSms { .. } => RadioError::STILL_UNSENT,
             _ => RadioError::RADIO_NOT_AVAILABLE,
         }
     }
@@ -263,6 +266,7 @@ impl Session {
             (self.setup.radio_is_off, self.radio_problem()),
             (self.network.is_denied, Problem::RegistrationDenied),
             (self.setup.lacks_smsc, Problem::NoSmsc),
+            (self.reception.cannot_delete(), Problem::CannotDelete),
             (self.reception.storage_is_full, Problem::StorageFull),
             (self.config.routing.is_some() && self.routes.is_refused(), Problem::RoutingRefused),
             (self.setup.has_changed, Problem::SimChanged),
@@ -415,7 +419,7 @@ impl Session {
         }
         (self.then, self.echo_is_off) = (None, false);
         self.status.sim_state = SimState::Unknown;
-        self.setup.failed_setups = 0;
+        (self.setup.failed_setups, self.setup.pin_was_accepted) = (0, false);
         self.routes.forget_settings();
         self.network = ServiceState::default();
         self.reception.forget_stored();

@@ -1,7 +1,7 @@
 //! The job that sends a part.
 //!
 //! Ctrl-Z is the point of no return. Whatever goes wrong before it, the part is unsent, and the
-//! dispatcher is told to try again. After it, only the modem's own answer says what happened.
+//! dispatcher is told so. After it, only the modem's own answer says what happened.
 
 use std::time::Duration;
 
@@ -14,12 +14,15 @@ use crate::time::Time;
 /// The dispatcher takes this error to mean that the part may have gone.
 const OUTCOME_UNKNOWN: RadioError = RadioError::MALFORMED_REPLY;
 
+/// The `+CMS ERROR` of a modem that has no network.
+const NO_NETWORK_SERVICE: u16 = 331;
+
 impl Session {
     pub(super) fn send(&mut self, message: &GsmMessage, expect_more: bool, arrived: Time) {
         let pdu = PromptedPdu::new(message.smsc.as_deref(), &message.tpdu);
         let deadline = arrived + self.config.send_timeout;
         let submit = move |s: &mut Self| {
-            s.ask_until(deadline, AtCommand::Send(pdu), |s, answer| s.send_ended(&answer));
+            s.ask_until(deadline, AtCommand::Send(pdu), Self::submitted);
         };
         // A modem that has reset to text mode would send our hex as a text, to the wrong number.
         self.verify_settings(move |s| {
@@ -33,12 +36,31 @@ impl Session {
         });
     }
 
+    fn submitted(&mut self, answer: Answer) {
+        if answer.result.err().and_then(AtError::cms) != Some(NO_NETWORK_SERVICE) {
+            return self.send_ended(&answer);
+        }
+        // If the modem has indeed lost its network, the part waits for that as the others will.
+        self.ask_registration(|s| {
+            let (error, in_service) = (RadioError::NETWORK_NOT_READY, s.network.in_service);
+            let result = SmsResult { error_code: NO_NETWORK_SERVICE.into(), ..SmsResult::new(-1) };
+            s.finish_send(if in_service { error } else { RadioError::STILL_UNSENT }, result);
+            s.plan_next_check();
+        });
+    }
+
+    /// Gives back every part that has not reached its Ctrl-Z, and takes no more.
+    pub fn stop_sending(&mut self, now: Time) {
+        (self.now, self.sends_are_stopped) = (now, true);
+        self.give_up_overdue_sends();
+        self.settle();
+    }
+
     pub(super) fn is_sending(&self) -> bool {
         self.serving.as_ref().is_some_and(is_send)
     }
 
     pub(super) fn send_ended(&mut self, answer: &Answer) {
-        let Some(PendingRequest { serial, .. }) = self.serving.take() else { return };
         // The reference is the network's receipt, even if the OK after it is lost.
         let reference = answer.fields().raw(0).parse().ok().filter(|_| answer.pdu_written);
         let mut result = SmsResult::new(reference.unwrap_or(-1));
@@ -52,6 +74,11 @@ impl Session {
             }
             _ => RadioError::SUCCESS,
         };
+        self.finish_send(error, result);
+    }
+
+    fn finish_send(&mut self, error: RadioError, result: SmsResult) {
+        let Some(PendingRequest { serial, .. }) = self.serving.take() else { return };
         let reply = Some(Reply::Sms(result));
         self.outputs.push_back(Output::Respond(Response::Reply { serial, error, reply }));
     }
@@ -65,7 +92,9 @@ impl Session {
     /// A part must not go out after the dispatcher has stopped waiting for it, so it gets half of
     /// the dispatcher's time to reach the modem. The other half is the network's.
     fn give_up_at(&self, pending: &PendingRequest) -> Option<Time> {
-        is_send(pending).then(|| pending.arrived + self.config.send_timeout / 2)
+        let time =
+            if self.sends_are_stopped { Duration::ZERO } else { self.config.send_timeout / 2 };
+        is_send(pending).then(|| pending.arrived + time)
     }
 
     pub(super) fn give_up_overdue_sends(&mut self) {
@@ -73,12 +102,12 @@ impl Session {
             return;
         }
         if !(self.is_sending() && self.channel.has_written_pdu()) {
-            return self.restart("it is too slow to take a message");
+            return self.restart("it has not taken a message in time");
         }
         // The modem is rightly busy with the part before, whose answer we still want.
         for pending in std::mem::take(&mut self.requests) {
             match self.give_up_at(&pending).is_some_and(|due| due <= self.now) {
-                true => self.respond(pending.serial, Err(RadioError::SMS_SEND_FAIL_RETRY)),
+                true => self.respond(pending.serial, Err(RadioError::STILL_UNSENT)),
                 false => self.requests.push_back(pending),
             }
         }
@@ -94,6 +123,9 @@ fn radio_error(error: AtError, pdu_written: bool) -> RadioError {
     match error.cms() {
         Some(304 | 305) => RadioError::INVALID_SMS_FORMAT,
         Some(330) => RadioError::INVALID_SMSC_ADDRESS,
+        // The modem is silent, busy or without its SIM, all of which may pass.
+        Some(310 | 311 | 314 | 515) if !pdu_written => RadioError::STILL_UNSENT,
+        None if !pdu_written && error == AtError::Timeout => RadioError::STILL_UNSENT,
         _ if !pdu_written || error.is_busy() => RadioError::SMS_SEND_FAIL_RETRY,
         // The network may have taken the part and failed to say so. TP-RD would not stop a second
         // copy, because the modem gives each attempt a new reference.
@@ -108,7 +140,6 @@ fn radio_error(error: AtError, pdu_written: bool) -> RadioError {
         Some(311 | 312 | 316..=318) => RadioError::INVALID_SIM_STATE,
         Some(313 | 315) => RadioError::SIM_ERR,
         Some(320..=322) => RadioError::NO_MEMORY,
-        Some(331) => RadioError::NETWORK_NOT_READY,
         _ => RadioError::MODEM_ERR,
     }
 }

@@ -21,9 +21,6 @@ const PATIENT_SETUPS: u32 = 30;
 /// How soon a modem is tried again when the user has something to put right.
 const PROBLEM_PAUSE: Duration = Duration::from_secs(2);
 
-/// How long a modem may take to find its network.
-const REGISTRATION_TIME: Duration = Duration::from_secs(30);
-
 /// The longest name that we keep of a modem or a network.
 const MAX_NAME: usize = 64;
 
@@ -38,8 +35,8 @@ pub(super) struct SetupState {
     pub smsc_in_ucs2: bool,
     pub has_changed: bool,
     imsi: Option<String>,
-    /// When we last switched the radio on, or unlocked the SIM.
-    woken_at: Option<Time>,
+    /// The modem has said OK to the PIN, and has been neither ready nor reset since.
+    pub pin_was_accepted: bool,
     /// The modem has not rejected the PIN, but has yet to say that the SIM is ready.
     pin_is_pending: bool,
 }
@@ -89,7 +86,7 @@ impl Session {
                 return s.ask_sim_state();
             }
             s.ask(AtCommand::Fixed("+CFUN=1"), |s, answer| {
-                (s.setup.radio_is_off, s.setup.woken_at) = (!answer.is_ok(), Some(s.now));
+                s.setup.radio_is_off = !answer.is_ok();
                 match answer.is_ok() {
                     true => s.ask_sim_state(),
                     false => s.wait_for_start(Problem::RadioStaysOff),
@@ -113,6 +110,9 @@ impl Session {
                 // With the radio off, many modems cut the SIM's power too.
                 _ if s.setup.radio_is_off => s.wait_for_user(s.radio_problem()),
                 SimState::NotReady => s.wait_for_start(Problem::NotReady),
+                SimState::PinRequired if s.setup.pin_was_accepted => {
+                    s.wait_for_start(Problem::NotReady);
+                }
                 SimState::PinRequired if s.setup.pin_is_pending && s.is_patient() => {
                     s.wait_for_start(Problem::NotReady);
                 }
@@ -139,6 +139,10 @@ impl Session {
                 self.ask(AtCommand::EnterPin(pin), |s, answer| {
                     s.setup.pin_is_pending =
                         matches!(answer.result, Ok(()) | Err(AtError::Timeout));
+                    s.setup.pin_was_accepted = answer.is_ok();
+                    if answer.is_ok() {
+                        s.outputs.push_back(Output::PinAccepted);
+                    }
                     s.ask_sim_state();
                 });
             }
@@ -153,11 +157,12 @@ impl Session {
     }
 
     fn identify_card(&mut self) {
-        if self.status.sim_state == SimState::Ready
-            && std::mem::take(&mut self.setup.pin_is_pending)
-        {
-            self.setup.woken_at = Some(self.now);
-            self.outputs.push_back(Output::PinAccepted);
+        if self.status.sim_state == SimState::Ready {
+            // A PIN that got no answer was right after all.
+            if self.setup.pin_is_pending && !self.setup.pin_was_accepted {
+                self.outputs.push_back(Output::PinAccepted);
+            }
+            (self.setup.pin_is_pending, self.setup.pin_was_accepted) = (false, false);
         }
         self.ask(AtCommand::Fixed("+CIMI"), |s, answer| {
             let mut lines = answer.lines.iter().map(|line| line.text.trim_matches('"'));
@@ -196,20 +201,8 @@ impl Session {
     /// The set-up goes on here when `routing.rs` has done its part.
     pub(super) fn follow_network(&mut self) {
         self.try_each(&["+CREG=1", "+CEREG=1", "+CGREG=1", "+COPS=3,0"], |s| {
-            s.ask_registration(Self::await_registration);
+            s.ask_registration(|s| s.ask_details(Self::connect));
         });
-    }
-
-    /// A modem that we have just switched on or unlocked gets time to register. Otherwise the
-    /// first text after the daemon's start would fail for want of service.
-    fn await_registration(&mut self) {
-        let is_searching = !self.network.in_service && !self.network.is_denied;
-        if is_searching && self.setup.woken_at.is_some_and(|at| self.now < at + REGISTRATION_TIME) {
-            (self.state, self.status.problem) =
-                (SessionState::Waiting(self.now + PROBLEM_PAUSE), None);
-        } else {
-            self.ask_details(Self::connect);
-        }
     }
 
     fn connect(&mut self) {

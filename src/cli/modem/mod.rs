@@ -104,10 +104,12 @@ fn about() -> String {
 }
 
 fn commands() -> String {
-    let commands = format!("Commands on standard input, one a line:\n{COMMANDS}");
-    #[cfg(not(target_os = "android"))]
-    let commands = format!("{commands}\n\nWith --pty also:\n{}", crate::simulator::AT_CONTROLS);
-    commands
+    let sections = [
+        format!("Commands on standard input, one a line:\n{COMMANDS}"),
+        #[cfg(not(target_os = "android"))]
+        format!("With --pty also:\n{}", crate::simulator::AT_CONTROLS),
+    ];
+    sections.join("\n\n")
 }
 
 impl Args {

@@ -74,6 +74,8 @@ pub(super) struct Reception {
     spelling: usize,
     /// A stored PDU that the daemon has taken.
     taken: Option<(Location, Vec<u8>)>,
+    /// Stored PDUs that the daemon has taken, and that the modem would not delete.
+    undeleted: Vec<(Location, Vec<u8>)>,
     /// Whether the modem has let us choose any store of messages.
     can_select: bool,
     /// Whether it has let us choose SM or ME, which between them hold all that MT does.
@@ -85,6 +87,10 @@ impl Reception {
     pub fn forget_stored(&mut self) {
         let Self { pushed, refused, spelling, .. } = std::mem::take(self);
         *self = Self { pushed, refused, spelling, ..Self::default() };
+    }
+
+    pub fn cannot_delete(&self) -> bool {
+        !self.undeleted.is_empty()
     }
 
     fn expect(&mut self, location: Location, evidence: Evidence) {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{message_type, Evidence, Location, Offer, STATUS_REPORT, SUBMIT};
+use super::{message_type, Evidence, Location, Offer, MAX_WAITING, STATUS_REPORT, SUBMIT};
 use crate::at::command::{AtCommand, Storage};
 use crate::at::response::{AnswerLine, AtError, Fields};
 use crate::at::session::Session;
@@ -35,16 +35,16 @@ impl Session {
         let Some((location, pdu)) = self.reception.taken.take() else { return false };
         // While the daemon had the PDU, a reset or `smsctl sim` may have changed what is there.
         self.read(location, move |s, found| {
-            if found.is_ok_and(|line| line.is_some_and(|line| line.pdu == Some(pdu))) {
-                s.ask(AtCommand::Delete(location.index), |s, answer| {
-                    if let Err(error) = answer.result {
-                        log::warn!(
-                            "{}: the modem will not delete a message: {error}",
-                            s.config.slot
-                        );
-                    }
-                });
+            if !found.is_ok_and(|line| line.is_some_and(|line| line.pdu.as_ref() == Some(&pdu))) {
+                return;
             }
+            s.ask(AtCommand::Delete(location.index), move |s, answer| {
+                let undeleted = &mut s.reception.undeleted;
+                undeleted.retain(|(other, _)| *other != location);
+                if !answer.is_ok() && undeleted.len() < MAX_WAITING {
+                    undeleted.push((location, pdu));
+                }
+            });
         });
         true
     }
@@ -113,6 +113,10 @@ impl Session {
             _ => {}
         }
         match pdu {
+            // The daemon has it already, so only the deletion is tried again.
+            Some(pdu) if self.reception.undeleted.contains(&(location, pdu.clone())) => {
+                self.reception.taken = Some((location, pdu));
+            }
             Some(pdu) if self.reception.offer.is_none() => {
                 self.offer(Offer::Stored(location, pdu.clone()), pdu);
             }
@@ -163,6 +167,10 @@ impl Session {
                 if line.pdu.as_ref().map_or(true, |pdu| s.is_ours_to_take(index, status, pdu)) {
                     indexes.push(index);
                 }
+            }
+            if answer.is_ok() {
+                let is_there = |at: &Location| at.storage != storage || indexes.contains(&at.index);
+                s.reception.undeleted.retain(|(location, _)| is_there(location));
             }
             if storage == s.routes.receiving_store && answer.is_ok() {
                 s.reception.storage_is_full = total > 0 && used >= total && indexes.is_empty();
