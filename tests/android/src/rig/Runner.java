@@ -41,7 +41,8 @@ public final class Runner extends RunListener {
 
     private static boolean fitsRelease(Description test) {
         ReleaseLimit limit = test.getAnnotation(ReleaseLimit.class);
-        return limit == null || Framework.RELEASE <= limit.last();
+        return limit == null
+                || Framework.RELEASE <= limit.last() && Framework.RELEASE != limit.except();
     }
 
     private static void nameThoseLeftOut(Description test) {
