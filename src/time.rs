@@ -15,6 +15,9 @@ const JITTER: Duration = Duration::from_secs(1);
 /// How far the hardware clock may be out after a reboot, and still be believed.
 const CLOCK_SLACK: Duration = Duration::from_secs(60);
 
+/// If the date is set forward by more than this after a reboot, it was wrong about the downtime.
+const CORRECTION: Duration = Duration::from_secs(5 * 60);
+
 /// How much [`Time`] a gap of unknown length takes.
 const GAP_LENGTH: Duration = Duration::from_secs(60);
 
@@ -86,6 +89,8 @@ pub struct Timeline {
     /// The latest time at which `date_offset` is known to have held.
     pub(crate) measured: Time,
     pub(crate) gap: Option<Gap>,
+    /// When this boot took the timeline up, if it had only the date to say how much time had passed.
+    pub(crate) resumed_by_date: Option<Time>,
 }
 
 /// The latest stretch during which no daemon ran, and whose length is unknown.
@@ -111,8 +116,9 @@ impl Timeline {
         let Some(last) = latest.max(stored.map(|stored| stored.measured)) else {
             return Self::at(Time(clocks.date), clocks, None);
         };
-        if let Some(stored) = stored.filter(|stored| stored.is_same_boot(last, clocks)) {
-            return Self::at(stored.now(clocks), clocks, stored.gap);
+        if let Some(mut stored) = stored.filter(|stored| stored.is_same_boot(last, clocks)) {
+            stored.follow_date(clocks);
+            return Self { measured: stored.now(clocks), ..stored };
         }
         // Release 0.1.0 stored no timeline: its times were dates.
         let date_offset_before = stored.map_or(0, |stored| stored.date_offset);
@@ -122,7 +128,9 @@ impl Timeline {
             None => last <= by_date + CLOCK_SLACK,
         };
         if is_in_order && by_date.since(last) <= credible {
-            return Self::at(by_date.max(last), clocks, stored.and_then(|stored| stored.gap));
+            let now = by_date.max(last + Duration::from_micros(1));
+            let timeline = Self::at(now, clocks, stored.and_then(|stored| stored.gap));
+            return Self { resumed_by_date: stored.map(|_| now), ..timeline };
         }
         let ended = last + GAP_LENGTH;
         Self::at(ended, clocks, Some(Gap { ended, date_offset_before }))
@@ -134,12 +142,25 @@ impl Timeline {
     }
 
     /// Notices whether the date has been set. If so, the timeline must be stored again.
+    ///
+    /// A device without a hardware clock may boot with the date at which it was switched off. When
+    /// that is corrected, the downtime that it seemed to show becomes a gap.
     pub fn follow_date(&mut self, clocks: ClockReading) -> bool {
-        let was_set = self.date_was_set(clocks);
-        if was_set {
-            *self = Self::at(self.now(clocks), clocks, self.gap);
+        if !self.date_was_set(clocks) {
+            return false;
         }
-        was_set
+        let before = *self;
+        *self = Self::at(before.now(clocks), clocks, before.gap);
+        let date_offset_before = before.date_offset;
+        match before.resumed_by_date {
+            Some(ended)
+                if self.date_offset.saturating_sub(date_offset_before) > micros(CORRECTION) =>
+            {
+                self.gap = Some(Gap { ended, date_offset_before });
+            }
+            resumed => self.resumed_by_date = resumed,
+        }
+        true
     }
 
     /// The date at `time`, in seconds since 1970. A correction of the date corrects the past too.
@@ -158,7 +179,7 @@ impl Timeline {
     fn at(now: Time, clocks: ClockReading, gap: Option<Gap>) -> Self {
         let booted = Time(now.0.saturating_sub(micros(clocks.uptime)));
         let date_offset = clocks.date.saturating_sub(now.0);
-        Self { boot: clocks.boot, booted, date_offset, measured: now, gap }
+        Self { boot: clocks.boot, booted, date_offset, measured: now, gap, resumed_by_date: None }
     }
 
     fn date_was_set(&self, clocks: ClockReading) -> bool {

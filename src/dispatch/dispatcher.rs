@@ -419,7 +419,7 @@ impl Dispatcher {
             self.outbound.has_unfired() || self.reports.has_unfired() || self.inbound.is_offering();
         let needed = storing && !self.cx.journal.is_stale()
             || self.outbound.is_sending()
-            || self.inbound.is_joining()
+            || self.inbound.is_joining(&self.cx)
             || self.radios.iter().any(|radio| radio.is_busy())
             || unanswered && self.cx.now < self.cx.awake_until;
         if self.cx.attached && self.wake_lock.replace(needed) != Some(needed) {

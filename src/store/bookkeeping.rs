@@ -40,8 +40,16 @@ pub(super) fn load(db: &Connection) -> Result<Bookkeeping> {
 pub(super) fn write(db: &Connection, books: &Bookkeeping, written: &Written) -> Result<()> {
     if let Some(line) = books.timeline.filter(|_| books.timeline != written.timeline) {
         let (ended, offset) = line.gap.map(|gap| (gap.ended, gap.date_offset_before)).unzip();
-        let row = (line.boot, line.booted, line.date_offset, line.measured, ended, offset);
-        run(db, "REPLACE INTO timeline VALUES (1, ?, ?, ?, ?, ?, ?)", row)?;
+        let row = (
+            line.boot,
+            line.booted,
+            line.date_offset,
+            line.measured,
+            ended,
+            offset,
+            line.resumed_by_date,
+        );
+        run(db, "REPLACE INTO timeline VALUES (1, ?, ?, ?, ?, ?, ?, ?)", row)?;
     }
     for (slot, sent) in &books.last_sent {
         if written.last_sent.get(slot) != Some(sent) {
@@ -69,6 +77,7 @@ fn timeline(row: &Row<'_>) -> Result<Timeline> {
         booted: row.get("booted")?,
         date_offset: row.get("date_offset")?,
         measured: row.get("measured")?,
+        resumed_by_date: row.get("resumed_by_date")?,
         gap: gap.map(|(ended, date_offset_before)| Gap { ended, date_offset_before }),
     })
 }

@@ -9,7 +9,8 @@ CREATE TABLE timeline (
     date_offset INTEGER NOT NULL,  -- the date less the time
     measured INTEGER NOT NULL,
     gap_ended INTEGER,             -- these two are null together
-    date_offset_before_gap INTEGER
+    date_offset_before_gap INTEGER,
+    resumed_by_date INTEGER        -- set if only the date said how long the last reboot took
 );
 
 -- When each SIM last sent a part while others were waiting.

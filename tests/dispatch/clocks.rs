@@ -150,3 +150,21 @@ fn an_old_date_is_judged_again_once_the_phone_knows_its_own() {
     phone.receive(&plain(FRIEND, -10 * 365 * DAY, "the same"));
     assert_eq!(phone.texts().len(), 2);
 }
+
+#[test]
+fn a_text_does_not_go_once_a_correction_shows_that_the_downtime_was_long() {
+    for restart in [false, true] {
+        let mut phone = booted(clocks(1, 1000, 0));
+        fill(&mut phone);
+        // It boots with the date at which it was switched off, and has no service yet.
+        phone.in_service = false;
+        phone.restart_at(clocks(2, 15, 15));
+        assert!(phone.codes().is_empty());
+        match restart {
+            true => phone.restart_at(clocks(2, 15, 3 * DAY)),
+            false => set_date(&mut phone, clocks(2, 15, 3 * DAY)),
+        }
+        phone.network(|network| network.in_service = true);
+        assert_eq!((phone.codes().len(), phone.requests.len()), (1, 0));
+    }
+}

@@ -62,7 +62,6 @@ fn a_lost_part_garbles_no_later_message() {
 #[test]
 fn an_ordinary_message_never_waits() {
     check(3, "A3@2 A1@0 A2@1 B2@10 B3@10 B1@10", "A1A2A3 B1B2B3", "");
-    check(2, "A2@0 A1@2", "A1A2", "");
     // The same opening, the same whole text, and the same ending a while later.
     check(2, "A1@0 A2@1 A1@30 B2@31", "A1A2 A1B2", "");
     check(2, "A1@0 A2@1 A1@30 A2@31", "A1A2 A1A2", "");
@@ -77,6 +76,7 @@ fn the_only_candidate_is_joined_within_ten_seconds_however_badly_it_fits() {
         ("A1@0 A2@1860", "A1A2"),
         ("A1@-2592000 A2@0", "A1A2"),
         ("A2@0 A1@300", "A1A2"),
+        ("A1@0 A2@1 A2@30 B1@90", "A1A2 B1A2"),
         ("A1@0 A2@1 B1@30 A2@31", "A1A2 B1A2"),
         ("A1@0 A2@1 A2@30 B1@32", "A1A2 B1A2"),
     ] {
@@ -89,21 +89,50 @@ fn the_only_candidate_is_joined_within_ten_seconds_however_badly_it_fits() {
 }
 
 #[test]
-fn a_slow_sender_is_not_given_a_retry_or_an_old_part_for_its_own() {
-    let mut phone = Phone::new();
-    receive(&mut phone, 2, "A1@0 A2@1 A2@5 B1@100");
-    phone.wait(40);
-    receive(&mut phone, 2, "B2@140");
-    phone.wait(10);
-    assert_eq!(phone.texts(), ["A1A2", "B1B2"]);
-
-    // Each new part makes another whole message, which has ten seconds of its own.
-    receive(&mut phone, 3, "O2@-2592000 O3@-2592000 N1@200");
-    for part in ["N2@208", "N3@216"] {
-        phone.wait(8);
-        receive(&mut phone, 3, part);
+fn a_slow_sender_is_not_given_old_parts_for_its_own() {
+    // Each new part makes another whole message, which has a wait of its own.
+    for (age, pause) in [(HOUR, 3), (HOUR, 9), (30 * DAY, 6), (30 * DAY, 60)] {
+        let mut phone = Phone::new();
+        (2..=6).for_each(|n| receive(&mut phone, 6, &format!("A{n}@{}", n - age as i64)));
+        for n in 1..=6 {
+            phone.wait(pause);
+            receive(&mut phone, 6, &format!("B{n}@{}", n * pause));
+        }
+        phone.wait(10);
+        assert_eq!(phone.texts()[0], "B1B2B3B4B5B6", "{age} {pause}");
     }
-    assert_eq!(phone.texts(), ["N1N2N3"]);
+}
+
+#[test]
+fn a_part_from_days_before_its_message_is_a_last_resort_and_lets_the_phone_sleep() {
+    let mut phone = Phone::new();
+    receive(&mut phone, 2, "A2@-2592000 B1@0");
+    phone.wait(599);
+    assert!(phone.texts().is_empty() && !phone.awake());
+    phone.wait(1);
+    assert_eq!(phone.texts(), ["B1A2"]);
+}
+
+#[test]
+fn a_part_that_comes_too_late_for_its_message_does_not_garble_the_next() {
+    let mut phone = Phone::new();
+    receive(&mut phone, 2, "A2@-3600");
+    for (text, second) in [('B', 0), ('C', 14), ('D', 28)] {
+        receive(&mut phone, 2, &format!("{text}1@{second}"));
+        phone.wait(12);
+        receive(&mut phone, 2, &format!("{text}2@{}", second + 12));
+        phone.wait(2);
+    }
+    assert_eq!(phone.texts(), ["B1A2", "C1C2", "D1D2"]);
+}
+
+#[test]
+fn parts_that_are_dated_just_out_of_order_wait_a_second() {
+    check(2, "A2@2 B1@4 B2@5", "B1B2", "[…]A2");
+    let mut phone = Phone::new();
+    receive(&mut phone, 2, "A2@0 A1@2");
+    phone.wait(1);
+    assert_eq!(phone.texts(), ["A1A2"]);
 }
 
 #[test]
@@ -203,14 +232,4 @@ fn a_reference_that_comes_round_in_its_turn_raises_no_doubt() {
 fn a_first_part_that_its_sender_retried_beats_another_messages() {
     check(2, "A1@0 B2@101 B1@105", "", "B1B2 A1[…]");
     check(2, "A2@1 A1@5 B2@101", "", "A1A2 […]B2");
-}
-
-#[test]
-fn a_retry_is_not_joined_to_another_message_while_its_own_still_waits() {
-    let mut phone = Phone::new();
-    receive(&mut phone, 2, "A2@0 A2@3 B1@100");
-    phone.wait(5);
-    receive(&mut phone, 2, "A1@14");
-    phone.wait(2 * DAY);
-    assert_eq!(phone.texts(), ["A1A2", "B1[…]"]);
 }

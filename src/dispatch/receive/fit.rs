@@ -24,6 +24,12 @@ const USUAL_DISORDER: i64 = 3;
 /// its sender's retry.
 pub(super) const RETRY_SPAN: u64 = 5 * 60;
 
+/// A part that is dated this long before the one that it would follow is hardly of its message.
+const REMOTE_DISORDER: i64 = 24 * 60 * 60;
+
+/// Nor is one that arrived this long before or after it. Android would have deleted the older one.
+const REMOTE_ARRIVAL: u64 = 7 * 24 * 60 * 60;
+
 /// Parts further apart than this are not handed over together, unless they make a whole message.
 const LONGEST_GAP_IF_INCOMPLETE: i64 = 2 * 60 * 60;
 
@@ -47,6 +53,8 @@ pub(super) struct Candidate {
     pub from_original: Option<u64>,
     /// Its content has been in several of the sender's messages, as a signature would be.
     pub is_boilerplate: bool,
+    /// It fits a message that has already been joined better than the part that stood in for it.
+    pub is_latecomer: bool,
     /// When this daemon first had it.
     pub added: Time,
     pub expires: Time,
@@ -73,16 +81,30 @@ pub(super) type Places = BTreeMap<u8, Vec<Candidate>>;
 /// Candidates that make a whole message.
 pub(super) struct Choice {
     pub parts: Vec<ReceivedId>,
-    /// When the last of them was added, or a spare part that fits well beside one of them.
+    /// When the last of them was added.
     pub completed: Time,
-    /// Whether one of them fits so badly that a better one may still come.
-    pub is_doubtful: bool,
+    /// The worst doubt about any of them.
+    pub doubt: Doubt,
+}
+
+/// How likely it is that a better part is still to come.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Doubt {
+    #[default]
+    None,
+    /// Two parts are dated in the wrong order, but by no more than a service centre's clocks differ.
+    Slight,
+    /// A part fits badly.
+    Real,
+    /// A part almost certainly belongs to another message, and is taken only as a last resort.
+    Grave,
 }
 
 /// How well one part follows another.
 #[derive(Clone, Copy, Default)]
 struct Fit {
     cost: u64,
+    doubt: Doubt,
     /// The later part is dated too early, or either looks like a retry.
     is_suspect: bool,
     /// How long after the earlier part the later one is dated.
@@ -115,14 +137,7 @@ impl Candidate {
         let gap = self.gap_to(next);
         let span = gap.unsigned_abs();
         let other_card = self.tracker.sim.subscription.differs_from(next.tracker.sim.subscription);
-        // It was sent just after its original, and long before the part that it would follow.
-        let is_surely_a_retry = self.from_original.is_none()
-            && next.from_original.is_some_and(|distance| gap < -USUAL_GAP && distance < span);
-        if other_card
-            || is_surely_a_retry
-            || self.is_cut_off_from(next)
-            || next.is_cut_off_from(self)
-        {
+        if other_card || self.is_cut_off_from(next) || next.is_cut_off_from(self) {
             return None;
         }
         let is_retry = match (self.from_original, next.from_original) {
@@ -139,14 +154,51 @@ impl Candidate {
         let cost = if is_too_early { 2 * span + DISORDER_COST } else { span }
             + if is_retry { RETRY_COST } else { 0 }
             + COPY_COST * copies as u64;
-        Some(Fit { cost, is_suspect: is_retry || is_too_early, gap })
+        let is_suspect = is_retry || is_too_early;
+        let arrivals = self.tracker.at.unix_seconds().abs_diff(next.tracker.at.unix_seconds());
+        let is_remote =
+            gap < -REMOTE_DISORDER || arrivals > REMOTE_ARRIVAL && span > REMOTE_ARRIVAL;
+        let doubt = if is_remote || next.is_latecomer && gap < 0 {
+            Doubt::Grave
+        } else if is_suspect || gap > USUAL_GAP {
+            Doubt::Real
+        } else if is_dated && gap < 0 {
+            Doubt::Slight
+        } else {
+            Doubt::None
+        };
+        Some(Fit { cost, doubt, is_suspect, gap })
     }
 }
 
 impl Fit {
-    fn is_good(self) -> bool {
-        !self.is_suspect && self.gap <= USUAL_GAP
+    /// Whether a part that fits so is plainly to be preferred to one that fits as `other` does.
+    fn outclasses(self, other: Self) -> bool {
+        other.doubt >= Doubt::Real && (self.doubt < Doubt::Real || 2 * self.cost < other.cost)
     }
+}
+
+/// How well each of `later` follows each of `earlier`, indexed in that order.
+///
+/// A pair that fits badly is ruled out if either part has a far better partner. So once B2 has come,
+/// B1 is not continued with an old A2, however well A2 leads on to A3 and A4.
+fn fits_between(
+    earlier: &[&Candidate],
+    later: &[&Candidate],
+    disorder: i64,
+) -> Vec<Vec<Option<Fit>>> {
+    let row = |part: &&Candidate| later.iter().map(|next| part.fit(next, disorder)).collect();
+    let fits: Vec<Vec<Option<Fit>>> = earlier.iter().map(row).collect();
+    let is_outclassed = |from: usize, to: usize, fit: Fit| {
+        let other_ends = later.iter().zip(&fits[from]).map(|(part, fit)| (part, later[to], *fit));
+        let other_starts =
+            earlier.iter().zip(&fits).map(|(part, row)| (part, earlier[from], row[to]));
+        other_ends.chain(other_starts).any(|(rival, ours, rival_fit)| {
+            rival.content != ours.content && rival_fit.is_some_and(|other| other.outclasses(fit))
+        })
+    };
+    let kept = |from: usize, to: usize| fits[from][to].filter(|fit| !is_outclassed(from, to, *fit));
+    (0..earlier.len()).map(|from| (0..later.len()).map(|to| kept(from, to)).collect()).collect()
 }
 
 /// The allowance for parts that are dated in the wrong order.
@@ -164,83 +216,66 @@ pub(super) fn whole_messages(places: &Places, total: u8, reference_is_reused: bo
     }
     let disorder = disorder(places, reference_is_reused);
     let mut spare: Vec<Vec<&Candidate>> = places.values().map(|all| all.iter().collect()).collect();
-    let mut messages: Vec<(Vec<&Candidate>, bool)> = Vec::new();
-    while let Some((parts, fits_well)) = closest_parts(&spare, disorder) {
+    let mut messages = Vec::new();
+    while let Some((parts, doubt)) = closest_parts(&spare, disorder) {
         for (candidates, chosen) in spare.iter_mut().zip(&parts) {
             candidates.retain(|part| part.tracker.id != chosen.tracker.id);
         }
-        // It is judged again once the likelier message has been joined, and its retries are known.
-        if !messages.iter().any(|(likelier, _)| has_retry_from(&parts, likelier)) {
-            messages.push((parts, fits_well));
-        }
+        messages.push((parts, doubt));
     }
-    let choice = |(parts, fits_well): (Vec<&Candidate>, bool)| {
-        // With old parts 2 and 3 at hand, a new part 2 that follows part 1 shows that the sender is
-        // still at work, so the wait for its part 3 begins anew.
-        let followers = parts.iter().zip(spare.iter().skip(1)).flat_map(|(part, next)| {
-            next.iter().filter(|next| part.fit(next, disorder).is_some_and(Fit::is_good))
-        });
+    let choice = |(parts, doubt): (Vec<&Candidate>, Doubt)| {
         Some(Choice {
             parts: parts.iter().map(|part| part.tracker.id).collect(),
-            completed: parts.iter().chain(followers).map(|part| part.added).max()?,
-            is_doubtful: !fits_well || is_interrupted(&spare, &parts),
+            completed: parts.iter().map(|part| part.added).max()?,
+            doubt: if is_interrupted(&spare, &parts) { doubt.max(Doubt::Real) } else { doubt },
         })
     };
     messages.into_iter().filter_map(choice).collect()
 }
 
-/// Picks a candidate for each part number, such that their dates lie closest together. Also says
-/// whether each follows the one before it well.
+/// Picks a candidate for each part number, such that their dates lie closest together.
 fn closest_parts<'a>(
     places: &[Vec<&'a Candidate>],
     disorder: i64,
-) -> Option<(Vec<&'a Candidate>, bool)> {
+) -> Option<(Vec<&'a Candidate>, Doubt)> {
     /// The cheapest run of parts, from part 1 on, that ends in one candidate.
-    struct Run<'a> {
-        last: &'a Candidate,
+    #[derive(Default)]
+    struct Run {
+        /// That candidate, as an index into its part number's.
+        last: usize,
         /// The run that this one extends, as an index into the previous part number's runs.
         extends: usize,
         cost: u64,
-        fits_well: bool,
+        doubt: Doubt,
     }
-    let mut runs: Vec<Vec<Run<'a>>> = Vec::new();
-    for candidates in places {
-        // The newest come first, and so win a tie, as they do on Android.
-        let best_runs = candidates.iter().rev().filter_map(|&last| {
-            let Some(earlier) = runs.last() else {
-                return Some(Run { last, extends: 0, cost: 0, fits_well: true });
-            };
-            let extended = earlier.iter().enumerate().filter_map(|(extends, run)| {
-                let fit = run.last.fit(last, disorder)?;
-                let fits_well = run.fits_well && fit.is_good();
-                Some(Run { last, extends, cost: run.cost.saturating_add(fit.cost), fits_well })
+    // The newest come first, and so win a tie, as they do on Android.
+    let firsts = (0..places.first()?.len()).rev().map(|last| Run { last, ..Run::default() });
+    let mut runs: Vec<Vec<Run>> = vec![firsts.collect()];
+    for (earlier, later) in places.iter().zip(places.iter().skip(1)) {
+        let (fits, so_far) = (fits_between(earlier, later, disorder), runs.last()?);
+        let best_runs = (0..later.len()).rev().filter_map(|last| {
+            let extended = so_far.iter().enumerate().filter_map(|(extends, run)| {
+                let fit = fits[run.last][last]?;
+                let (cost, doubt) = (run.cost.saturating_add(fit.cost), run.doubt.max(fit.doubt));
+                Some(Run { last, extends, cost, doubt })
             });
             extended.min_by_key(|run| run.cost)
         });
         runs.push(best_runs.collect());
     }
-    let best = runs.pop()?.into_iter().min_by_key(|run| run.cost)?;
-    let (mut parts, mut index) = (vec![best.last], best.extends);
-    for earlier in runs.iter().rev() {
-        let run = earlier.get(index)?;
-        parts.push(run.last);
+    let (mut index, best) = runs.last()?.iter().enumerate().min_by_key(|(_, run)| run.cost)?;
+    let mut parts = Vec::new();
+    for (runs, candidates) in runs.iter().zip(places).rev() {
+        let run = runs.get(index)?;
+        parts.push(*candidates.get(run.last)?);
         index = run.extends;
     }
     parts.reverse();
-    Some((parts, best.fits_well))
+    Some((parts, best.doubt))
 }
 
-/// Whether one of `parts` has the content of its counterpart in `other`, and is dated well before
-/// the part that it would follow.
-fn has_retry_from(parts: &[&Candidate], other: &[&Candidate]) -> bool {
-    let mut pairs = parts.iter().zip(parts.iter().zip(other).skip(1));
-    pairs.any(|(before, (part, counterpart))| {
-        part.content == counterpart.content && before.gap_to(part) < -USUAL_GAP
-    })
-}
-
-/// Whether a spare part of another message is dated among `parts`. With A1 A2, B1 and B3 at hand, A1 A2 B3
-/// is in order and close together, but B1 shows that B2 may be on its way.
+/// Whether a spare part of another message is dated among `parts`. With A1, A2, B1 and B3 at hand,
+/// A1 A2 B3 is in order and close together, but B1 shows that B2 may be on its way.
 fn is_interrupted(spare: &[Vec<&Candidate>], parts: &[&Candidate]) -> bool {
     let (Some(first), Some(last)) = (parts.first(), parts.last()) else { return false };
     spare.iter().zip(parts).any(|(candidates, chosen)| {

@@ -259,8 +259,8 @@ impl InboundSmsHandler {
         self.handover.messages()
     }
 
-    pub fn is_joining(&self) -> bool {
-        self.reassembly.is_deciding()
+    pub fn is_joining(&self, cx: &Context) -> bool {
+        self.reassembly.is_deciding(cx)
     }
 
     pub fn is_offering(&self) -> bool {

@@ -3,13 +3,13 @@
 //! Parts with the same SIM, sender, reference and count wait in one group. `fit.rs` picks a message
 //! from a group. This file decides when, and what becomes of the parts that are left over.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
 
 use super::classify::{ConcatInfo, InboundPart};
 use super::crowding::{Crowding, Sender};
 use super::duplicates::stable_hash;
-use super::fit::{self, Candidate, Choice, Places, RETRY_SPAN};
+use super::fit::{self, Candidate, Choice, Doubt, Places, RETRY_SPAN};
 use crate::dispatch::context::{note, Context};
 use crate::dispatch::{Change, InboundSmsTracker, JoinedPart};
 use crate::ids::ReceivedId;
@@ -18,6 +18,15 @@ use crate::time::Time;
 /// How long a whole message with a part that fits badly waits for a better one. With the commit and
 /// the hand-over, that is within ten seconds.
 const WAIT_FOR_BETTER: Duration = Duration::from_millis(9500);
+
+/// The same wait for a slight doubt. It lets the network bring the next part of a backlog.
+const SHORT_WAIT: Duration = Duration::from_secs(1);
+
+/// The same wait for a grave doubt. The device may sleep through it.
+const LAST_RESORT: Duration = Duration::from_secs(10 * 60);
+
+/// How many stand-ins are remembered.
+const MAX_STAND_INS: usize = 64;
 
 /// How long a part still waits once a newer message under its reference is whole, and how long any
 /// part waits after the latest of its group.
@@ -61,6 +70,15 @@ struct Group {
     decide_at: Option<Time>,
 }
 
+/// A place in a joined message that was filled by a part dated before its predecessor. If the
+/// message's own part comes after all, it must not go on to garble the next message.
+struct StandIn {
+    concat_key: i64,
+    number: u8,
+    /// The dates at which a part would have fitted better.
+    better: std::ops::Range<i64>,
+}
+
 /// The parts of one message, in order.
 pub(super) type Parts = Vec<InboundSmsTracker>;
 
@@ -72,6 +90,8 @@ pub(super) struct Reassembly {
     by_expiry: BTreeSet<(Time, ReceivedId)>,
     undecided: BTreeSet<(Time, ConcatKey)>,
     crowding: Crowding,
+    /// Oldest first.
+    stand_ins: VecDeque<StandIn>,
     /// Until when a part that expired during sleep keeps the device awake.
     awake_until: Option<Time>,
     /// Messages that have been put together. They are handed over once the next commit has recorded
@@ -145,8 +165,10 @@ impl Reassembly {
     }
 
     /// Whether a message will be handed over within seconds, so that the device must stay awake.
-    pub fn is_deciding(&self) -> bool {
-        !self.joined.is_empty() || !self.undecided.is_empty() || self.awake_until.is_some()
+    pub fn is_deciding(&self, cx: &Context) -> bool {
+        let is_soon =
+            self.undecided.first().is_some_and(|(due, _)| *due <= cx.now + WAIT_FOR_BETTER);
+        !self.joined.is_empty() || is_soon || self.awake_until.is_some()
     }
 
     pub fn parts(&self) -> usize {
@@ -181,11 +203,16 @@ impl Reassembly {
             content: stable_hash(&[&[number], &part.content.to_le_bytes()]),
             from_original: None,
             is_boilerplate: false,
+            is_latecomer: false,
             added: cx.now,
             expires,
             reprieved: false,
         };
-        compare_with_joined(cx, key.hash(), &mut candidate);
+        let (hash, date) = (key.hash(), candidate.date());
+        compare_with_joined(cx, hash, &mut candidate);
+        candidate.is_latecomer = self.stand_ins.iter().any(|place| {
+            (place.concat_key, place.number) == (hash, number) && place.better.contains(&date)
+        });
         // Most part numbers never get a second candidate.
         let places = &mut self.groups.entry(key.clone()).or_default().places;
         places.entry(number).or_insert_with(|| Vec::with_capacity(1)).push(candidate);
@@ -195,7 +222,12 @@ impl Reassembly {
     /// Joins each whole message of a group, unless it should wait for a better part. One that has
     /// the part `urgent` waits no longer.
     fn decide(&mut self, cx: &mut Context, key: &ConcatKey, urgent: Option<ReceivedId>) {
-        let due = |choice: &Choice| choice.completed + WAIT_FOR_BETTER;
+        let due = |choice: &Choice| match choice.doubt {
+            Doubt::None => choice.completed,
+            Doubt::Slight => choice.completed + SHORT_WAIT,
+            Doubt::Real => choice.completed + WAIT_FOR_BETTER,
+            Doubt::Grave => choice.completed + LAST_RESORT,
+        };
         while let Some(group) = self.groups.get(key) {
             let hash = key.hash();
             let is_reused = cx.bookkeeping.joined_parts.iter().any(|part| part.concat_key == hash);
@@ -203,14 +235,27 @@ impl Reassembly {
             choices.sort_by_key(|choice| choice.parts.iter().max().copied());
             let ready = choices.iter().find(|choice| {
                 let is_urgent = urgent.is_some_and(|id| choice.parts.contains(&id));
-                !choice.is_doubtful || due(choice) <= cx.now || is_urgent
+                due(choice) <= cx.now || is_urgent && choice.doubt < Doubt::Grave
             });
             let Some(choice) = ready else {
                 return self.set_decide_at(key, choices.iter().map(due).min());
             };
             let parts: Vec<_> = choice.parts.iter().filter_map(|id| self.remove(*id)).collect();
             self.retire_older_parts(cx, key, &parts, &choices);
-            self.join(cx, key, parts, choice.is_doubtful);
+            self.note_stand_ins(hash, &parts);
+            self.join(cx, key, parts, choice.doubt != Doubt::None);
+        }
+    }
+
+    fn note_stand_ins(&mut self, concat_key: i64, message: &[Candidate]) {
+        let pairs = message.iter().zip(message.iter().skip(1));
+        for (number, (before, part)) in (2..=u8::MAX).zip(pairs) {
+            let (date, disorder) = (before.date(), before.date() - part.date());
+            if disorder > 0 {
+                let better = date..date + disorder.min(LINGER.as_secs() as i64);
+                self.stand_ins.drain(..self.stand_ins.len().saturating_sub(MAX_STAND_INS - 1));
+                self.stand_ins.push_back(StandIn { concat_key, number, better });
+            }
         }
     }
 

@@ -257,6 +257,10 @@ impl SimQueue {
 
 /// When a message fails: once its SIM has sent nothing for `unsent_lifetime` of its wait.
 fn expiry(cx: &Context, accepted: Time, last_sent: Option<Time>) -> Time {
+    // It may be days old.
+    if cx.bookkeeping.timeline.is_some_and(|timeline| timeline.is_before_gap(accepted)) {
+        return accepted;
+    }
     let lifetime = cx.limits.unsent_lifetime;
     let idle_since = last_sent.map_or(accepted, |sent| sent.max(accepted));
     (idle_since + lifetime).min(accepted + lifetime.max(LONGEST_WAIT))

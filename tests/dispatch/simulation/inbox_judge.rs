@@ -48,7 +48,7 @@ pub struct InboxJudge {
     pub alarms_sent: usize,
     /// When the device fell asleep, and when it woke.
     pub sleeps: Vec<(Time, Time)>,
-    /// Each text's count of parts, and whether its reference is its own.
+    /// Each text's count of parts, and whether it must be joined whatever else has come.
     texts: BTreeMap<u16, (u8, bool)>,
     parts: BTreeMap<PartName, IncomingPart>,
     messages: BTreeMap<ReceivedId, Message>,
@@ -59,8 +59,8 @@ pub struct InboxJudge {
 }
 
 impl InboxJudge {
-    pub fn composed(&mut self, text: u16, total: u8, has_own_reference: bool) {
-        self.texts.insert(text, (total, has_own_reference));
+    pub fn composed(&mut self, text: u16, total: u8, must_be_joined: bool) {
+        self.texts.insert(text, (total, must_be_joined));
     }
 
     pub fn submitted(&mut self, name: PartName) {
@@ -139,8 +139,7 @@ impl InboxJudge {
                 objections.push(format!("two texts were mixed: {:?}", message.parts));
             }
         }
-        for (&text, _) in self.texts.iter().filter(|(_, (_, has_own_reference))| *has_own_reference)
-        {
+        for (&text, _) in self.texts.iter().filter(|(_, (_, must_be_joined))| *must_be_joined) {
             let names: Vec<_> = self.names(text).collect();
             if self.came_in_time(&names) && !self.messages.values().any(|m| m.parts == names) {
                 objections.push(format!("a text was not joined: {text}"));

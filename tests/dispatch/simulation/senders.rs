@@ -50,6 +50,28 @@ impl Senders {
         }
     }
 
+    /// What is left of an old text, and then two texts under the same reference, a part at a time.
+    /// Returns each part with the pause before it. Both new texts must be joined.
+    pub fn after_leftovers(&mut self, rng: &mut Rng, judge: &mut Judge) -> Vec<(Duration, Held)> {
+        let (age, pace) =
+            [(60 * MINUTE, 3), (60 * MINUTE, 9), (43_200 * MINUTE, 30)][rng.usize(..3)];
+        let (total, mut second) = (rng.u8(2..=6), judge.now.since(START).as_secs() as i64);
+        let mut parts = Vec::new();
+        for (first, pace, age) in [(rng.u8(2..=total), 0, age), (1, pace, 0), (1, pace, 0)] {
+            self.texts += 1;
+            judge.inbox.composed(self.texts, total, first == 1);
+            for seq in first..=total {
+                second += pace;
+                let name = PartName(self.texts, seq);
+                let deliver = part(STRANGER, second - age, (1, seq, total), &name.text());
+                judge.inbox.submitted(name);
+                let pause = Duration::from_secs(pace as u64);
+                parts.push((pause, Held::Part(name, pdu(deliver.encode()))));
+            }
+        }
+        parts
+    }
+
     fn compose(&mut self, rng: &mut Rng, judge: &mut Judge, to: &mut Network, text: Text, at: i64) {
         self.texts += 1;
         let Text { from, reference, total, pace } = text;

@@ -116,6 +116,12 @@ impl World {
         judge.tally.healthy_schedules += 1;
         self.networks[0].latency = Duration::from_secs(self.rng.u64(5..50));
         while self.step(judge) {}
+        for (pause, part) in self.senders.after_leftovers(&mut self.rng, judge) {
+            self.pass(judge, pause);
+            self.drive(judge);
+            self.networks[0].held.push(part);
+            while self.step(judge) {}
+        }
         // A text to many people.
         for _ in 0..self.rng.u8(..20) {
             let message = self.new_message(SIM_1, true);
