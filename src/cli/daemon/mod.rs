@@ -76,12 +76,16 @@ fn run(args: Args, matches: &ArgMatches) -> Result<()> {
     handle.switch_radios_on(switch_radios_on);
     // The modems are served for as long as this is kept.
     #[cfg(not(target_os = "android"))]
-    let _modems = modems.start(&handle).inspect(|modems| {
+    let modems = modems.start(&handle).inspect(|modems| {
         let modems = std::sync::Arc::downgrade(modems);
         server.describe_modems(move |slot| modems.upgrade()?.describe(slot));
     })?;
+    #[cfg(not(target_os = "android"))]
+    let running_modems = std::sync::Arc::downgrade(&modems);
     termination.on_signal(move |_| {
         systemd::notify(systemd::STOPPING);
+        #[cfg(not(target_os = "android"))]
+        running_modems.upgrade().inspect(|modems| modems.stop_sending());
         handle.stop();
     })?;
     log::info!("listening at {endpoint}");
