@@ -119,6 +119,7 @@ public class CdmaTest {
     }
 
     @Test
+    @ReleaseLimit(except = 16, why = "this RIL does not acknowledge CDMA messages")
     public void aTextReachesAppsAsOnStockAndroid() {
         List<Map<String, String>> extras = new ArrayList<>();
         for (Device device : List.of(onCdma(Device.stock()), ismsd)) {
@@ -140,6 +141,7 @@ public class CdmaTest {
     }
 
     @Test
+    @ReleaseLimit(except = 16, why = "this RIL does not acknowledge CDMA messages")
     public void aVoicemailNoticeSetsTheCount() {
         BearerData notice = bearer(BearerData.MESSAGE_TYPE_DELIVER, 8, "3 new");
         notice.numberOfMessages = 3;
@@ -150,6 +152,7 @@ public class CdmaTest {
     }
 
     @Test
+    @ReleaseLimit(except = 16, why = "this RIL does not acknowledge CDMA messages")
     public void anUnknownTeleserviceIsRefused() {
         receive(
                 ismsd,
@@ -166,6 +169,7 @@ public class CdmaTest {
     private record Alert(int category, String bearer) implements Event {}
 
     @Test
+    @ReleaseLimit(except = 16, why = "this RIL does not acknowledge CDMA messages")
     public void anAlertGoesToTheCellBroadcastServiceWithOrWithoutTheDaemon() {
         ismsd.run(
                 phone ->
