@@ -35,9 +35,14 @@ final class Child {
     /** The command that runs another one under a uid. */
     static List<String> as(int uid, List<String> command) {
         String id = String.valueOf(uid);
-        return join(
-                List.of("/usr/bin/setpriv", "--reuid", id, "--regid", id, "--clear-groups"),
-                command);
+        List<String> setpriv =
+                List.of("/usr/bin/setpriv", "--reuid", id, "--regid", id, "--clear-groups");
+        if (System.getenv("ISMSD_PROVIDER_FILE") != null) {
+            // The benchmark's files are on the host, where they all belong to one user.
+            String ownFiles = "+dac_override,+fowner";
+            setpriv = join(setpriv, List.of("--inh-caps", ownFiles, "--ambient-caps", ownFiles));
+        }
+        return join(setpriv, command);
     }
 
     /** The command for a JVM like this one. */

@@ -19,7 +19,7 @@ public final class Benchmark {
     private static final int BATCH = 25;
 
     /** After each step, so that what it left to do is not charged to the next. */
-    private static final int PAUSE_MILLIS = 25;
+    private static final int PAUSE_MILLIS = 20;
 
     private enum Span {
         TO_MODEM("`SmsManager`'s call to the modem"),
@@ -178,9 +178,9 @@ public final class Benchmark {
         String row = "| %s | %,d | %,d |%n";
         System.out.printf(row, "Phone process: Java heap in use, KB", ours.javaHeap(), theirs.javaHeap());
         System.out.printf(
-                row, "Phone process: `libisms_jni.so` resident, KB", ours.libraryResident(),
-                theirs.libraryResident());
-        System.out.printf(row, "Of that, written to, KB", ours.libraryDirty(), theirs.libraryDirty());
+                row, "Phone process: `libisms_jni.so` mapped, KB", ours.libraryMapped(),
+                theirs.libraryMapped());
+        System.out.printf(row, "Of that, writable, KB", ours.libraryWritable(), theirs.libraryWritable());
         System.out.printf(row, "Phone process: threads", ours.threads(), theirs.threads());
         System.out.printf(row, "Daemon: resident, KB", Counters.field(daemon, "VmRSS:"), 0);
     }

@@ -6,29 +6,27 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 
 /** What a phone process holds, in KB. The JVM's own memory is left out: ART's would differ. */
-record Memory(long javaHeap, long libraryResident, long libraryDirty, long threads)
+record Memory(long javaHeap, long libraryMapped, long libraryWritable, long threads)
         implements Serializable {
     static Memory ofThisProcess() throws IOException {
         System.gc();
         long heap = Runtime.getRuntime().totalMemory() - Runtime.getRuntime().freeMemory();
         return new Memory(
                 heap / 1024,
-                ofLibrary("Rss:"),
-                ofLibrary("Anonymous:"),
+                ofLibrary("...."),
+                ofLibrary(".w.."),
                 Counters.field(Path.of("/proc/self/status"), "Threads:"));
     }
 
-    /** Sums a line of smaps over the JNI library's mappings. */
-    private static long ofLibrary(String label) throws IOException {
-        long total = 0;
-        boolean inLibrary = false;
-        for (String line : Files.readAllLines(Path.of("/proc/self/smaps"))) {
-            if (line.matches("[0-9a-f]+-.*")) {
-                inLibrary = line.endsWith("isms_jni.so");
-            } else if (inLibrary && line.startsWith(label)) {
-                total += Long.parseLong(line.replaceAll("\\D", ""));
+    /** Sums the JNI library's mappings whose permissions match. At most that much is resident. */
+    private static long ofLibrary(String permissions) throws IOException {
+        long bytes = 0;
+        for (String line : Files.readAllLines(Path.of("/proc/self/maps"))) {
+            String[] fields = line.split("[- ]", 3);
+            if (line.endsWith("isms_jni.so") && fields[2].matches(permissions + " .*")) {
+                bytes += Long.parseLong(fields[1], 16) - Long.parseLong(fields[0], 16);
             }
         }
-        return total;
+        return bytes / 1024;
     }
 }
