@@ -15,6 +15,7 @@
 // Android 15's Rust lacks.
 #![cfg_attr(soong, allow(clippy::unnecessary_map_or))]
 
+mod aliases;
 pub mod client;
 pub mod dispatch;
 pub mod ids;
@@ -41,4 +42,4 @@ pub mod store;
 
 // Names of release 0.1.0.
 #[doc(hidden)]
-pub use simulator as modem;
+pub use crate::aliases::root::*;

@@ -49,8 +49,4 @@ pub use tracker::{PartState, SendResult, SmsTracker};
 
 // Names of release 0.1.0.
 #[doc(hidden)]
-pub use self::{
-    AwaitedReport as Wait, Fingerprint as Seen, Holder as Phase, InboundSmsTracker as Arrival,
-    MessageSummary as Finish, PartState as Stage, SendResult as Ending, SentIntent as Outcome,
-    StatusReport as Report,
-};
+pub use crate::aliases::dispatch::*;

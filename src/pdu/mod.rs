@@ -86,7 +86,4 @@ pub use timestamp::Timestamp;
 
 // Names of release 0.1.0.
 #[doc(hidden)]
-pub use {
-    DecodeError as Error, DecodedBody as Body, SubmitContent as Content, SubmitOptions as Options,
-    SubmitPdu as Submit,
-};
+pub use crate::aliases::pdu::*;

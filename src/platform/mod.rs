@@ -12,4 +12,4 @@ pub mod standalone;
 
 // Names of release 0.1.0.
 #[doc(hidden)]
-pub use crate::service::isms::{Admitted, Permission, Platform};
+pub use crate::aliases::platform::*;

@@ -1,15 +1,15 @@
 //! Between rild's form of a CDMA message and the codec's.
 
 use super::CdmaMessage;
-use crate::pdu::cdma::{Address, Kind, Message, Subaddress, Teleservice};
+use crate::pdu::cdma::{Address, Message, Subaddress, Teleservice, TransportType};
 
 impl From<CdmaMessage> for Message {
     /// rild does not say which way a message goes, so it is taken to be incoming.
     fn from(wire: CdmaMessage) -> Message {
         let kind = match (wire.service_present, wire.teleservice) {
-            (true, _) => Kind::Broadcast,
-            (false, 0) => Kind::Acknowledge,
-            (false, _) => Kind::PointToPoint,
+            (true, _) => TransportType::Broadcast,
+            (false, 0) => TransportType::Acknowledge,
+            (false, _) => TransportType::PointToPoint,
         };
         let subaddress = Subaddress {
             kind: wire.subaddress_type,
@@ -39,7 +39,7 @@ impl From<Message> for CdmaMessage {
         let subaddress = message.subaddress.unwrap_or_default();
         CdmaMessage {
             teleservice: message.teleservice.0 as i32,
-            service_present: message.kind == Kind::Broadcast,
+            service_present: message.kind == TransportType::Broadcast,
             service_category: message.category.into(),
             digit_mode: message.address.eight_bit.into(),
             number_mode: message.address.data_network.into(),

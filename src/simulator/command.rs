@@ -132,7 +132,7 @@ pub enum CommandError {
     Encode(#[from] EncodeError),
     /// A 3GPP2 message cannot be taken apart for the radio interface.
     #[error(transparent)]
-    Decode(#[from] crate::pdu::Error),
+    Decode(#[from] crate::pdu::DecodeError),
     /// A message does not fit the rild protocol.
     #[error(transparent)]
     Wire(#[from] crate::ril::WireError),

@@ -76,4 +76,4 @@ pub enum StartError {
 
 // Names of release 0.1.0.
 #[doc(hidden)]
-pub use ClientEvent as Seen;
+pub use crate::aliases::simulator::*;

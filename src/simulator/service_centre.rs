@@ -5,8 +5,10 @@ use std::time::SystemTime;
 use super::OWN_NUMBER;
 use crate::pdu::cdma::{self, BearerData, Layout, MessageType, Teleservice};
 use crate::pdu::wap::{Expiry, MmsNotification, WdpPorts, WdpSegment, PUSH_PORT};
-use crate::pdu::{self, gsm, Body, Class, Concat, Content, EncodeError, Format, Header, Languages};
-use crate::pdu::{Delivery, Number, Options, Ports, Submit, Timestamp, Width};
+use crate::pdu::{
+    self, gsm, Class, Concat, DecodedBody, EncodeError, Format, Header, Languages, SubmitContent,
+};
+use crate::pdu::{Delivery, Number, Ports, SubmitOptions, SubmitPdu, Timestamp, Width};
 use crate::ril::{CdmaMessage, Family, ImsMessage, Unsolicited};
 
 /// The service centre's number, as text and as the field in front of a TPDU.
@@ -71,8 +73,8 @@ impl SubmittedMessage {
             Self::Cdma(_, bearer) => bearer.user_data.as_ref()?.payload().body(),
         };
         match body {
-            Body::Text(text) => Some(text.to_string()),
-            Body::Data(_) => None,
+            DecodedBody::Text(text) => Some(text.to_string()),
+            DecodedBody::Data(_) => None,
         }
     }
 
@@ -188,8 +190,8 @@ impl ServiceCentre {
             Family::Cdma => Format::Cdma,
         };
         let parts = self.parts(format, text)?.into_iter().map(|part| match part {
-            Submit::Gsm(part) => Ok(Unsolicited::NewSms(Some(self.gsm(from, part.user_data)?))),
-            Submit::Cdma(part) => {
+            SubmitPdu::Gsm(part) => Ok(Unsolicited::NewSms(Some(self.gsm(from, part.user_data)?))),
+            SubmitPdu::Cdma(part) => {
                 let user_data = part.bearer_data().ok().and_then(|bearer| bearer.user_data);
                 let bearer = deliver(self.message_id(), user_data);
                 self.cdma(part.teleservice, &cdma_address(from), bearer)
@@ -201,8 +203,8 @@ impl ServiceCentre {
     /// The parts of a text that is meant for the SIM, each behind its SMSC field.
     pub fn class_2(&mut self, from: &str, text: &str) -> Result<Vec<Vec<u8>>, EncodeError> {
         let parts = self.parts(Format::Gsm, text)?.into_iter().filter_map(|part| match part {
-            Submit::Gsm(part) => Some(self.gsm(from, part.user_data.with_class(Class::Sim))),
-            Submit::Cdma(_) => None,
+            SubmitPdu::Gsm(part) => Some(self.gsm(from, part.user_data.with_class(Class::Sim))),
+            SubmitPdu::Cdma(_) => None,
         });
         parts.collect()
     }
@@ -259,7 +261,7 @@ impl ServiceCentre {
     }
 
     /// The text as another phone would submit it.
-    fn parts(&mut self, format: Format, text: &str) -> Result<Vec<Submit>, EncodeError> {
+    fn parts(&mut self, format: Format, text: &str) -> Result<Vec<SubmitPdu>, EncodeError> {
         let text = text.into();
         let parts = pdu::split(&text, format, Languages::NONE)?;
         self.last_concat_ref = self.last_concat_ref.wrapping_add((parts.len() > 1).into());
@@ -268,8 +270,8 @@ impl ServiceCentre {
         pdu::compose(
             format,
             &own,
-            Content::Text(&parts),
-            &Options { reference, ..Options::default() },
+            SubmitContent::Text(&parts),
+            &SubmitOptions { reference, ..SubmitOptions::default() },
         )
     }
 
@@ -326,7 +328,7 @@ pub(super) fn raw_3gpp(pdu: Vec<u8>) -> Unsolicited {
     }
 }
 
-pub(super) fn raw_3gpp2(transport: &[u8]) -> Result<Unsolicited, pdu::Error> {
+pub(super) fn raw_3gpp2(transport: &[u8]) -> Result<Unsolicited, pdu::DecodeError> {
     Ok(Unsolicited::CdmaNewSms(Some(cdma::Message::decode(transport, Layout::Transport)?.into())))
 }
 

@@ -11,7 +11,7 @@ use isms_generated::ismsd::standalone::IListener::{BnListener, IListener};
 use isms_generated::parcelables::{Bundle, Intent, PendingIntent, Uri};
 use ismsd::pdu::hex;
 use ismsd::ril::{ImsMessage, Request};
-use ismsd::simulator::Seen;
+use ismsd::simulator::ClientEvent;
 use rsbinder::{BinderResult, Client, Interface, SIBinder, Strong};
 
 use crate::inbox::deliver;
@@ -222,11 +222,11 @@ fn the_daemons_user_is_served_by_every_method() {
     assert_eq!(outcome(isms.setPremiumSmsPermission(Some("uid:1"), 4)), "IllegalArgument");
     let records = isms.getAllMessagesFromIccEfForSubscriber(1, None).unwrap().unwrap();
     assert_eq!(records.iter().flatten().map(|record| record.0[0]).collect::<Vec<_>>(), [3, 1]);
-    let told_of_room = |seen: &[Seen]| {
-        let mut told = seen
-            .iter()
-            .skip_while(|seen| **seen != Seen::Request(Request::ReportSmsMemoryStatus(false)));
-        told.any(|seen| *seen == Seen::Request(Request::ReportSmsMemoryStatus(true)))
+    let told_of_room = |seen: &[ClientEvent]| {
+        let mut told = seen.iter().skip_while(|seen| {
+            **seen != ClientEvent::Request(Request::ReportSmsMemoryStatus(false))
+        });
+        told.any(|seen| *seen == ClientEvent::Request(Request::ReportSmsMemoryStatus(true)))
     };
     assert!(phone.modems[0].wait_until(PATIENCE, told_of_room));
     phone.settle();

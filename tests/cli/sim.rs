@@ -1,7 +1,7 @@
 //! `smsctl sim`.
 
 use ismsd::pdu::cdma::Layout;
-use ismsd::pdu::{self, hex, Content, Format, Number, Options, Submit};
+use ismsd::pdu::{self, hex, Format, Number, SubmitContent, SubmitOptions, SubmitPdu};
 use ismsd::ril::Request;
 use ismsd::service::binder::Parcel;
 use ismsd::service::isms::Method;
@@ -35,8 +35,9 @@ fn on_cdma_the_ruim_is_used() {
     phone.tell_modem("technology cdma");
     phone.await_status("it is on CDMA", |status| status["sims"][0]["format"] == "3gpp2");
     let (to, text) = (Number::parse(FRIEND).unwrap(), ["kept".into()]);
-    let parts = pdu::compose(Format::Cdma, &to, Content::Text(&text), &Options::default());
-    let [Submit::Cdma(message)] = &parts.unwrap()[..] else { panic!("not one CDMA part") };
+    let parts =
+        pdu::compose(Format::Cdma, &to, SubmitContent::Text(&text), &SubmitOptions::default());
+    let [SubmitPdu::Cdma(message)] = &parts.unwrap()[..] else { panic!("not one CDMA part") };
     // As SmsManager.copyMessageToIcc does: read, with no service centre.
     let submit = message.encode(Layout::AndroidSubmit).unwrap();
     let call =

@@ -113,7 +113,7 @@ fn broadcasts_are_passed_on_and_refusals_have_their_causes() {
     let message = saying(1, &Header::default(), "a");
     receive(
         &mut phone,
-        &Message { kind: cdma::Kind::Broadcast, category: 0x1000, ..message.clone() },
+        &Message { kind: cdma::TransportType::Broadcast, category: 0x1000, ..message.clone() },
     );
     receive(&mut phone, &Message { teleservice: Teleservice::SCPT, ..message.clone() });
     receive(&mut phone, &Message { teleservice: Teleservice(0x1234), ..message.clone() });

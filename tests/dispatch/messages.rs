@@ -101,7 +101,7 @@ pub fn cdma_submit(request: &Request) -> BearerData {
 /// The text of a 3GPP send.
 pub fn words(request: &Request) -> String {
     match gsm_submit(request).user_data.body() {
-        ismsd::pdu::Body::Text(text) => text.to_string(),
-        ismsd::pdu::Body::Data(_) => panic!("not a text"),
+        ismsd::pdu::DecodedBody::Text(text) => text.to_string(),
+        ismsd::pdu::DecodedBody::Data(_) => panic!("not a text"),
     }
 }

@@ -4,9 +4,11 @@ use std::collections::VecDeque;
 use std::os::unix::net::UnixListener;
 use std::time::Instant;
 
-use ismsd::pdu::cdma::{self, Received};
+use ismsd::pdu::cdma::{self, Incoming};
 use ismsd::pdu::wap::{MmsNotification, Push};
-use ismsd::pdu::{compose, join, Body, Content, Delivery, Format, Number, Options, Submit};
+use ismsd::pdu::{
+    compose, join, DecodedBody, Delivery, Format, Number, SubmitContent, SubmitOptions, SubmitPdu,
+};
 use ismsd::ril::{
     Connection, Event, Family, GsmMessage, ImsMessage, RadioError, RadioState, Reply, Request,
     Serial, SimIo, SimIoResult, SimStatus, SmsResult, Unsolicited,
@@ -342,10 +344,11 @@ fn a_bad_command_says_what_is_wrong() {
 #[test]
 fn cdma_messages_loop_back_are_reported_and_come_in() {
     let mut phone = Phone::new(&["technology cdma", "reports pending"]);
-    let options = Options { status_reports: &[true], ..Options::default() };
+    let options = SubmitOptions { status_reports: &[true], ..SubmitOptions::default() };
     let own = Number::parse(OWN_NUMBER).unwrap();
-    let composed = compose(Format::Cdma, &own, Content::Text(&["hi".into()]), &options).unwrap();
-    let Submit::Cdma(mut message) = composed[0].clone() else { panic!() };
+    let composed =
+        compose(Format::Cdma, &own, SubmitContent::Text(&["hi".into()]), &options).unwrap();
+    let SubmitPdu::Cdma(mut message) = composed[0].clone() else { panic!() };
     message.set_message_id(700);
     let sent = phone.ask(Request::CdmaSendSms { message: message.into(), expect_more: true });
     assert_eq!(sent, (SUCCESS, Some(Reply::Sms(SmsResult::new(700)))));
@@ -355,8 +358,8 @@ fn cdma_messages_loop_back_are_reported_and_come_in() {
     let (mut payloads, mut reports) = (Vec::new(), Vec::new());
     while let Some(Unsolicited::CdmaNewSms(Some(message))) = phone.indications().pop() {
         match cdma::Message::from(message).receive().unwrap() {
-            Received::Segment(segment) => payloads.push(segment.payload),
-            Received::DeliveryAck { message_id, status } => {
+            Incoming::Segment(segment) => payloads.push(segment.payload),
+            Incoming::DeliveryAck { message_id, status } => {
                 reports.push((message_id, status.outcome()))
             }
             other => panic!("{other:?}"),
@@ -368,8 +371,8 @@ fn cdma_messages_loop_back_are_reported_and_come_in() {
     let (texts, push) = payloads.split_at(payloads.len() - 2);
     assert_eq!(
         join(texts.iter().map(Some)),
-        Body::Text(format!("hi{}", "é".repeat(200)).as_str().into())
+        DecodedBody::Text(format!("hi{}", "é".repeat(200)).as_str().into())
     );
-    let Body::Data(push) = join(push.iter().map(Some)) else { panic!() };
+    let DecodedBody::Data(push) = join(push.iter().map(Some)) else { panic!() };
     assert!(MmsNotification::decode(&push[Push::decode(&push).unwrap().body]).is_ok());
 }

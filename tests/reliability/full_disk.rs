@@ -5,11 +5,11 @@ use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 
-use ismsd::modem::Seen;
 use ismsd::pdu::gsm::{Address, Deliver, UserData};
 use ismsd::pdu::{hex, Class, Header, Timestamp};
 use ismsd::ril::Request;
 use ismsd::service::control::Notice;
+use ismsd::simulator::ClientEvent;
 use ismsd::store::{Store, FILE_NAME};
 use nix::sys::signal::Signal;
 
@@ -46,7 +46,7 @@ fn fill(path: &Path, leaving: u64) {
 }
 
 fn await_refusal(phone: &Phone) {
-    let refusal = |seen: &Seen| matches!(seen, Seen::Ack(ack) if !ack.success && ack.cause == 0xD3);
+    let refusal = |seen: &ClientEvent| matches!(seen, ClientEvent::Ack(ack) if !ack.success && ack.cause == 0xD3);
     assert!(phone.modems[0].wait_until(PATIENCE, |seen| seen.iter().any(refusal)));
 }
 
@@ -56,7 +56,7 @@ fn assert_recovers(phone: &Phone) {
         phone.client().inbox().unwrap().into_iter().filter_map(|m| m.text).collect();
     assert_eq!(texts, ["held back"]);
     let room = |seen| match seen {
-        Seen::Request(Request::ReportSmsMemoryStatus(room)) => Some(room),
+        ClientEvent::Request(Request::ReportSmsMemoryStatus(room)) => Some(room),
         _ => None,
     };
     let told: Vec<bool> = phone.modems[0].seen().into_iter().filter_map(room).collect();

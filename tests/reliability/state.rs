@@ -23,7 +23,7 @@ fn damaged_databases_are_set_aside_and_sms_goes_on() {
     let _ = fs::remove_file(phone.path("state/standalone.db-wal"));
     databases.iter().for_each(|path| fs::write(path, "scribble".repeat(1000)).unwrap());
     phone.start_daemon();
-    phone.run(&["send", ismsd::modem::OWN_NUMBER, "hello"]).ok();
+    phone.run(&["send", ismsd::simulator::OWN_NUMBER, "hello"]).ok();
     phone.settle();
     assert_eq!(phone.run(&["inbox", "--json"]).ok().json()[0]["text"], "hello");
     for path in databases {

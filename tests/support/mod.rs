@@ -18,7 +18,7 @@ use ismsd::service::binder::{Binder, Endpoint};
 use ismsd::service::client::Client;
 use ismsd::service::intent::{self, Firing};
 use ismsd::service::isms::{Payload, SendCall};
-use ismsd::simulator::{self, Modem, Seen, Submission};
+use ismsd::simulator::{self, ClientEvent, Modem, Submission};
 use nix::sys::signal::{kill, Signal};
 use nix::unistd::Pid;
 use serde_json::Value;
@@ -146,7 +146,7 @@ impl Phone {
     /// What a SIM's modem has been given to send.
     pub fn submissions(&self, sim: usize) -> Vec<Submission> {
         let submission =
-            |seen| if let Seen::Submit(submission) = seen { Some(submission) } else { None };
+            |seen| if let ClientEvent::Submit(submission) = seen { Some(submission) } else { None };
         self.modems[sim - 1].seen().into_iter().filter_map(submission).collect()
     }
 

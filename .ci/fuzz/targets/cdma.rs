@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use ismsd::pdu::cdma::{Layout, Message, Received, Teleservice};
+use ismsd::pdu::cdma::{Incoming, Layout, Message, Teleservice};
 use ismsd::pdu::join;
 
 const LAYOUTS: [Layout; 4] =
@@ -30,7 +30,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     };
     let Ok(mut message) = message.map_err(|error| error.to_string()) else { return };
 
-    if let Ok(Received::Segment(segment)) = message.receive() {
+    if let Ok(Incoming::Segment(segment)) = message.receive() {
         join([Some(&segment.payload), Some(&segment.payload), None, Some(&segment.payload)]);
     }
     for layout in LAYOUTS {

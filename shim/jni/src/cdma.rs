@@ -1,6 +1,6 @@
 //! CDMA messages, between rild's structure and the layouts of Android's framework.
 
-use ismsd::pdu::cdma::{Kind, Layout, Message};
+use ismsd::pdu::cdma::{Layout, Message, TransportType};
 use ismsd::ril::CdmaMessage;
 use ismsd::service::binder::{Error, Result};
 
@@ -27,7 +27,7 @@ pub fn write(message: CdmaMessage) -> Option<Vec<u8>> {
 pub fn broadcast(pdu: &[u8]) -> Result<Broadcast> {
     let message = Message::decode(pdu, Layout::AndroidPdu).map_err(Error::illegal_argument)?;
     Ok(Broadcast {
-        broadcast: message.kind == Kind::Broadcast,
+        broadcast: message.kind == TransportType::Broadcast,
         teleservice: message.teleservice.0,
         category: message.category,
         address: message.address.text().into_bytes(),

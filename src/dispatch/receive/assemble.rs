@@ -35,10 +35,12 @@ pub(super) fn assemble(
     let body = match (pdu::join(places.iter().copied()), port) {
         _ if first.type_zero => Body::TypeZero,
         _ if voicemail.is_some_and(|notice| notice.discard) => Body::VoicemailOnly,
-        (pdu::Body::Text(text), None) => Body::Text(text.to_string()),
-        (pdu::Body::Text(text), port) => Body::Data { port, bytes: text.to_string().into_bytes() },
-        (pdu::Body::Data(bytes), Some(wap::PUSH_PORT)) => Body::WapPush(bytes),
-        (pdu::Body::Data(bytes), port) => Body::Data { port, bytes },
+        (pdu::DecodedBody::Text(text), None) => Body::Text(text.to_string()),
+        (pdu::DecodedBody::Text(text), port) => {
+            Body::Data { port, bytes: text.to_string().into_bytes() }
+        }
+        (pdu::DecodedBody::Data(bytes), Some(wap::PUSH_PORT)) => Body::WapPush(bytes),
+        (pdu::DecodedBody::Data(bytes), port) => Body::Data { port, bytes },
     };
     let arrived = || Timestamp::from_unix(cx.date(tracker.at), 0);
     Some(Received {
@@ -69,8 +71,8 @@ fn read(tracker: &InboundSmsTracker) -> Option<DecodedPart> {
     }
     let message = cdma::Message::decode(&tracker.pdu, Layout::AndroidPdu).ok()?;
     let (segment, voicemail) = match message.receive().ok()? {
-        cdma::Received::Segment(segment) => (segment, None),
-        cdma::Received::Voicemail(notice) => (message.segment(&Default::default()), Some(notice)),
+        cdma::Incoming::Segment(segment) => (segment, None),
+        cdma::Incoming::Voicemail(notice) => (message.segment(&Default::default()), Some(notice)),
         _ => return None,
     };
     Some(DecodedPart { segment, voicemail, replace: None, type_zero: false })

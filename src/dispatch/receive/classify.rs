@@ -6,7 +6,7 @@ use crate::dispatch::InboundResult;
 use crate::ids::Sim;
 use crate::pdu::cdma::{self, Layout};
 use crate::pdu::gsm::{self, Tpdu};
-use crate::pdu::{Class, Error, Format, Payload, Segment, Timestamp, Voicemail, Width};
+use crate::pdu::{Class, DecodeError, Format, Payload, Segment, Timestamp, Voicemail, Width};
 
 /// TP-MMS and TP-LP, which a service centre may set differently when it tries again.
 const DELIVERY_FLAGS: u8 = 0x0C;
@@ -58,14 +58,14 @@ impl ConcatInfo {
     }
 }
 
-pub(super) fn classify(sim: Sim, format: Format, pdu: &[u8]) -> Result<Kind, Error> {
+pub(super) fn classify(sim: Sim, format: Format, pdu: &[u8]) -> Result<Kind, DecodeError> {
     match format {
         Format::Gsm => classify_gsm(sim, pdu),
         Format::Cdma => classify_cdma(sim, pdu),
     }
 }
 
-fn classify_gsm(sim: Sim, pdu: &[u8]) -> Result<Kind, Error> {
+fn classify_gsm(sim: Sim, pdu: &[u8]) -> Result<Kind, DecodeError> {
     let (_, tpdu) = gsm::split_smsc(pdu)?;
     Ok(match Tpdu::decode(tpdu)? {
         Tpdu::Deliver(deliver) if deliver.is_type_zero() => Kind::TypeZero,
@@ -93,10 +93,10 @@ fn classify_gsm(sim: Sim, pdu: &[u8]) -> Result<Kind, Error> {
     })
 }
 
-fn classify_cdma(sim: Sim, pdu: &[u8]) -> Result<Kind, Error> {
+fn classify_cdma(sim: Sim, pdu: &[u8]) -> Result<Kind, DecodeError> {
     let message = cdma::Message::decode(pdu, Layout::AndroidPdu)?;
     Ok(match message.receive()? {
-        cdma::Received::Segment(segment) => {
+        cdma::Incoming::Segment(segment) => {
             let teleservice = message.teleservice.0.to_le_bytes();
             let fields =
                 [&[sim.slot.0][..], &teleservice, segment.sender.as_bytes(), &message.bearer];
@@ -104,7 +104,7 @@ fn classify_cdma(sim: Sim, pdu: &[u8]) -> Result<Kind, Error> {
             Kind::Message(InboundPart::new(segment, None, identity))
         }
         // A count can return to what it was, so the same notice again is news.
-        cdma::Received::Voicemail(_) => Kind::Message(InboundPart {
+        cdma::Incoming::Voicemail(_) => Kind::Message(InboundPart {
             sender: message.address.text(),
             timestamp: None,
             concat: None,
@@ -113,7 +113,7 @@ fn classify_cdma(sim: Sim, pdu: &[u8]) -> Result<Kind, Error> {
             class: None,
             needs_room: false,
         }),
-        cdma::Received::DeliveryAck { message_id, status } => Kind::Report(ReceivedReport {
+        cdma::Incoming::DeliveryAck { message_id, status } => Kind::Report(ReceivedReport {
             sim,
             format: Format::Cdma,
             reference: message_id,
@@ -122,10 +122,10 @@ fn classify_cdma(sim: Sim, pdu: &[u8]) -> Result<Kind, Error> {
             status: status.code(),
             pdu: pdu.to_vec(),
         }),
-        cdma::Received::Broadcast => Kind::Broadcast { program: false },
-        cdma::Received::CategoryProgram => Kind::Broadcast { program: true },
-        cdma::Received::BrokenWap => Kind::Ignored,
-        cdma::Received::Unsupported => Kind::Refused(InboundResult::Unsupported),
+        cdma::Incoming::Broadcast => Kind::Broadcast { program: false },
+        cdma::Incoming::CategoryProgram => Kind::Broadcast { program: true },
+        cdma::Incoming::BrokenWap => Kind::Ignored,
+        cdma::Incoming::Unsupported => Kind::Refused(InboundResult::Unsupported),
     })
 }
 

@@ -1,24 +1,24 @@
 //! From a message to the requests that send its parts.
 
 use crate::dispatch::{Accepted, Content, Outgoing, Route};
-use crate::pdu::{self, gsm, EncodeError, Format, Submit};
+use crate::pdu::{self, gsm, EncodeError, Format, SubmitPdu};
 use crate::ril::{GsmMessage, ImsMessage, Request};
 
 /// A message's parts in one format, each lacking only its reference.
 pub(super) struct Encoded {
     format: Format,
-    parts: Vec<Submit>,
+    parts: Vec<SubmitPdu>,
 }
 
 impl Encoded {
     pub fn new(accepted: &Accepted, format: Format) -> Result<Self, EncodeError> {
         let message = &accepted.message;
         let content = match &message.content {
-            Content::Text(text) => pdu::Content::Text(std::slice::from_ref(text)),
-            Content::Parts(parts) => pdu::Content::Text(parts),
-            Content::Data { port, bytes } => pdu::Content::Data { port: *port, bytes },
+            Content::Text(text) => pdu::SubmitContent::Text(std::slice::from_ref(text)),
+            Content::Parts(parts) => pdu::SubmitContent::Text(parts),
+            Content::Data { port, bytes } => pdu::SubmitContent::Data { port: *port, bytes },
         };
-        let options = pdu::Options {
+        let options = pdu::SubmitOptions {
             reference: (message.part_count() > 1).then_some(accepted.concat_reference),
             status_reports: &message.wants_report,
             validity_minutes: message.options.validity_minutes,
@@ -43,14 +43,14 @@ impl Encoded {
     ) -> Result<Request, EncodeError> {
         let index = usize::from(index);
         let part = match self.parts.get(index).ok_or(EncodeError::NoParts)?.clone() {
-            Submit::Gsm(mut submit) => {
+            SubmitPdu::Gsm(mut submit) => {
                 submit.message_ref = reference.to_le_bytes()[0];
                 // If the failed attempt did reach the centre, it refuses this one (9.2.3.25).
                 submit.reject_duplicates = retry;
                 let smsc = message.smsc.as_ref().map(|smsc| gsm::smsc_field(Some(&smsc.into())));
                 ImsMessage::Gsm(GsmMessage { smsc, tpdu: submit.encode() })
             }
-            Submit::Cdma(mut submit) => {
+            SubmitPdu::Cdma(mut submit) => {
                 submit.set_message_id(reference);
                 ImsMessage::Cdma(submit.into())
             }

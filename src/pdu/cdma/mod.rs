@@ -41,4 +41,4 @@ pub use values::{CategoryProgram, CategoryResult, MessageType, ReplyOption, Stat
 
 // Names of release 0.1.0.
 #[doc(hidden)]
-pub use {Incoming as Received, TransportType as Kind};
+pub use crate::aliases::pdu_cdma::*;

@@ -7,9 +7,8 @@ use super::wire::{self, Admission, Body, Replayed};
 use crate::dispatch::{Content, ImsRetries, Options, Premium, Record, Terms};
 use crate::ids::{Sim, Slot, SubscriptionId};
 use crate::pdu::{Language, Languages, Number, Text};
-use crate::platform::Admitted;
-use crate::service::binder::{Caller, Error, Exception, Parcel, Piece, Result};
-use crate::service::isms::{Draft, Intents};
+use crate::service::binder::{Caller, Error, Exception, Parcel, ParcelPiece, Result};
+use crate::service::isms::{Admitted, Draft, Intents};
 
 const CATEGORY_POSSIBLY_PREMIUM: i32 = 3;
 const CATEGORY_PREMIUM: i32 = 4;
@@ -24,15 +23,15 @@ impl wire::Call {
         binders: &mut Binders,
     ) -> Result<Self> {
         let pieces = data.pieces().iter().map(|piece| match piece {
-            Piece::Bytes(bytes) => {
+            ParcelPiece::Bytes(bytes) => {
                 let words = bytes.chunks_exact(4).filter_map(|word| word.try_into().ok());
                 let words = Some(words.map(i32::from_le_bytes).collect());
                 Ok(wire::ParcelChunk { words, binder: None })
             }
-            Piece::Binder(binder) => {
+            ParcelPiece::Binder(binder) => {
                 Ok(wire::ParcelChunk { words: None, binder: binders.add(binder.as_ref()) })
             }
-            Piece::File(_) => Err(Error::Malformed("no ISms method takes a file")),
+            ParcelPiece::File(_) => Err(Error::Malformed("no ISms method takes a file")),
         });
         Ok(Self { uid: caller.uid, pid: caller.pid, code, pieces: pieces.collect::<Result<_>>()? })
     }

@@ -27,12 +27,11 @@ use isms_name::IsmsName;
 pub(crate) use isms_name::ShimWatch;
 use wire::{Message, Replayed, ShimTask};
 
-use super::{Admitted, Permission, Platform};
 use crate::daemon::Handle;
 use crate::dispatch::{Event, Refusal, ResultCode, Task};
 use crate::ids::{MessageId, Sim, Slot, SubscriptionId};
 use crate::service::binder::{Binder, Caller, DeathLink, Error, Parcel, Reader, Result};
-use crate::service::isms::{Intents, Method, SendCall};
+use crate::service::isms::{Admitted, Intents, Method, Permission, Platform, SendCall};
 use crate::service::lock;
 
 /// The daemon's view of the phone process, which may not be there.
@@ -248,4 +247,4 @@ impl Platform for Shim {
 
 // Names of release 0.1.0.
 #[doc(hidden)]
-pub use {intent_table::IntentTable as Ledger, wire::PartIntents as Part};
+pub use crate::aliases::platform_shim::*;

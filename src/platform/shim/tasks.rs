@@ -42,7 +42,7 @@ pub(super) fn result(result: &dispatch::PartResult) -> ShimTask {
     })
 }
 
-pub(super) fn report(report: &dispatch::Report) -> ShimTask {
+pub(super) fn report(report: &dispatch::StatusReport) -> ShimTask {
     ShimTask::FireReport(wire::Report {
         id: report.part.message.0,
         index: report.part.index,

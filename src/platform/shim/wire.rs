@@ -516,4 +516,4 @@ pub struct Progress {
 
 // Names of release 0.1.0.
 #[doc(hidden)]
-pub use {HeldIntents as Held, ShimEvent as News, ShimTask as Job};
+pub use crate::aliases::platform_shim_wire::*;

@@ -186,4 +186,4 @@ impl Listener {
 
 // Names of release 0.1.0.
 #[doc(hidden)]
-pub use parcel::ParcelPiece as Piece;
+pub use crate::aliases::service_binder::*;
