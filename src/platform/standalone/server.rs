@@ -103,7 +103,7 @@ impl Server {
         platform.workers.drain(STOP_PATIENCE);
         platform.receive_hook.iter().for_each(ReceiveHook::stop);
         // On Android a listener is only a name with the service manager, with nothing to close.
-        #[cfg_attr(target_os = "android", allow(clippy::drop_non_drop))]
+        #[cfg_attr(any(target_os = "android", libbinder), allow(clippy::drop_non_drop))]
         drop(self.listener);
         Ok(ended?)
     }
