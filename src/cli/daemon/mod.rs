@@ -1,5 +1,7 @@
 //! `ismsd`: how it starts and stops. `args` is its command line, `logging` its log, and `systemd`
 //! what it tells its supervisor.
+//!
+//! This folder may use `daemon`, the platforms and the helpers of the command line.
 
 mod args;
 mod logging;

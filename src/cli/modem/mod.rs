@@ -1,4 +1,6 @@
 //! `smsctl modem`: a simulated modem, driven by options and by standard input.
+//!
+//! This folder may use `simulator` and the helpers of the command line, and never the daemon.
 
 #[cfg(not(target_os = "android"))]
 mod at;

@@ -3,6 +3,8 @@
 //! `input` turns the command line, a text file or a `batch` into requests, and checks them all.
 //! Then `session` sends each through ISms and waits for its results, or `enqueue` only queues it.
 //! `console` prints what comes of them.
+//!
+//! This folder may use the client and the codec. Only `--simulate` uses the daemon and the simulator.
 
 mod args;
 mod batch;

@@ -1,4 +1,6 @@
 //! What a client asks of rild.
+//!
+//! This file has the requests, and `wire` their bytes. This folder may use only the rest of `ril`.
 
 mod wire;
 

@@ -3,6 +3,8 @@
 //! `firmware` is the modem as a state machine, `commands` its AT commands, and `storage` its
 //! message stores. `pty` gives it a thread and a port. It follows TS 27.005, and shares no code
 //! with `crate::at`, so that it can be a judge of that.
+//!
+//! This folder may use the rest of the simulator, `ril` and `pdu`.
 
 mod commands;
 mod control;

@@ -1,4 +1,7 @@
 //! One SIM's rild, played on a socket pair: requests go to Java, and what Java hears comes back.
+//!
+//! `relay` has the types that it shares with Java. This folder may use the daemon's `ril` and `pdu`,
+//! and knows nothing of JNI.
 
 pub mod relay;
 

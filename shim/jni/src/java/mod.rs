@@ -3,6 +3,9 @@
 //! The compilers check each side. What they cannot check, that the two sides agree on every name
 //! and signature, is resolved once, as the library loads. JNI signatures are never written by
 //! hand: they follow from the Rust types.
+//!
+//! `upcalls` has the calls to Java, `mirrored` the types that cross, and the other files the
+//! machinery. This folder may use those types and `java_binder`, but not the link or its tasks.
 
 #[macro_use]
 mod mirror;

@@ -3,6 +3,8 @@
 //! The daemon is offered one PDU at a time. Only when it has answered that the PDU is on disk do
 //! we acknowledge a pushed one (`+CNMA`) or delete a stored one (`+CMGD`). A crash before that
 //! brings the PDU again, and the dispatcher knows the repeat.
+//!
+//! This folder may use the session around it, the AT commands and responses, `ril` and `pdu`.
 
 mod pushed;
 mod stored;

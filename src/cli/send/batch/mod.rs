@@ -2,6 +2,8 @@
 //!
 //! `rows` splits CSV into cells, `table` finds the columns, and `cells` knows what spreadsheets do
 //! to numbers and texts. Android's tree has no CSV crate, so the device reads only JSON lines.
+//!
+//! This folder may use the options, requests and text files of `send`, and sends nothing itself.
 
 #[cfg(not(target_os = "android"))]
 mod cells;

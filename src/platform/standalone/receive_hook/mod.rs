@@ -3,6 +3,8 @@
 //! The run is written to the database in the same transaction as the message, and is deleted only
 //! when the program has exited with 0. `schedule` decides what starts when, `process` starts and
 //! stops the program, and the thread in this file joins them to the database.
+//!
+//! This folder may use the standalone database, and nothing of the dispatcher.
 
 mod process;
 mod schedule;
