@@ -1,5 +1,5 @@
 //! The two systems that the daemon can run in. Each implements
-//! [`Platform`](crate::service::isms::Platform), which says who may send, and takes results and
+//! `service::isms::Platform`, which says who may send, and takes results and
 //! received messages.
 //!
 //! - [`shim`] is Android: it asks the Java shim in the phone process.
