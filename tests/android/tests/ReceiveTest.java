@@ -6,12 +6,16 @@ import android.content.Intent;
 import android.provider.Telephony.Sms.Intents;
 import android.telephony.SmsMessage;
 import java.util.List;
+import java.util.Map;
 import org.junit.Test;
 import rig.App;
 import rig.Device;
 import rig.Event.Broadcast;
 import rig.Identity;
+import rig.Patience;
+import rig.Reflect;
 import rig.phone.FakeContext;
+import rig.phone.PhoneProcess;
 
 /** From the modem, through the shim and the daemon, to broadcasts that Android's readers read. */
 public class ReceiveTest {
@@ -97,7 +101,8 @@ public class ReceiveTest {
             device.receive(Pdus.text(text));
             Checks.assertAcknowledged(device);
         }
-        Checks.assertSends(device, "Time enough for all to reach the inbox");
+        // One that is still on its way as the user unlocks overtakes the others, as on stock Android.
+        Patience.until("all to wait", () -> device.query(ReceiveTest::waitingForUnlock) == 3);
         device.run(phone -> phone.setUserUnlocked(true));
         for (String action : List.of(Intents.SMS_DELIVER_ACTION, Intents.SMS_RECEIVED_ACTION)) {
             for (String text : texts) {
@@ -106,6 +111,13 @@ public class ReceiveTest {
                 assertEquals(text, Checks.textOf(next.intent()));
             }
         }
+    }
+
+    private static int waitingForUnlock(PhoneProcess phone) {
+        Object controller = phone.phone(0).getIccSmsInterfaceManager().mDispatchersController;
+        Object shim = Reflect.get(controller, "mShim");
+        Object inbox = Reflect.<Map<?, ?>>get(shim, "mInboxes").get(0);
+        return Reflect.<List<?>>get(inbox, "mUntilUnlock").size();
     }
 
     @Test
