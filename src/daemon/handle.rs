@@ -2,9 +2,8 @@
 
 use std::os::unix::net::UnixStream;
 use std::sync::atomic::{AtomicI64, Ordering};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
+use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
 use std::sync::Arc;
-use std::time::Duration;
 
 use nix::sys::eventfd::EventFd;
 
@@ -33,7 +32,6 @@ pub(super) enum Command {
     Queue(SyncSender<Vec<QueuedMessage>>),
     Cancel(MessageId, Option<Uid>, SyncSender<Result<Cancellation, NotQueued>>),
     EndIncompleteMessages,
-    AwaitHandOvers(SyncSender<()>),
     SwitchRadiosOn(bool),
     Stop,
 }
@@ -120,18 +118,6 @@ impl Handle {
     /// that the platform turned down are offered again too. This does not wait.
     pub fn end_incomplete_messages(&self) {
         self.post(Command::EndIncompleteMessages);
-    }
-
-    /// Waits until the platform has taken everything that has been received, incomplete messages
-    /// included. Returns `false` if something is still left after `timeout`.
-    pub fn await_hand_overs(&self, timeout: Duration) -> Result<bool, Stopped> {
-        let (answer, answered) = mpsc::sync_channel(1);
-        self.post(Command::AwaitHandOvers(answer));
-        match answered.recv_timeout(timeout) {
-            Ok(()) => Ok(true),
-            Err(RecvTimeoutError::Timeout) => Ok(false),
-            Err(RecvTimeoutError::Disconnected) => Err(Stopped),
-        }
     }
 
     /// Says whether the daemon may switch on a radio that it finds off. At first it may not. Call

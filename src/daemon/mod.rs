@@ -79,8 +79,6 @@ pub struct Daemon {
     waker: Arc<EventFd>,
     callers: BTreeMap<Ticket, Caller>,
     last_ticket: Ticket,
-    /// The threads that wait until everything received has been handed over.
-    awaiting_hand_overs: Vec<SyncSender<()>>,
     scrub_at: Option<Time>,
     check_space_at: Option<Time>,
     /// Set once the daemon has been told to stop: when it stops at the latest.
@@ -124,7 +122,6 @@ impl Daemon {
             waker,
             callers: BTreeMap::new(),
             last_ticket: Ticket(0),
-            awaiting_hand_overs: Vec::new(),
             // A daemon that was killed may have left a commit unsynced, and we are about to rely on it.
             scrub_at: Some(clock.now()),
             check_space_at: Some(clock.now()),
@@ -156,9 +153,6 @@ impl Daemon {
                 self.hear(slot, event);
             }
             self.settle(&mut platform);
-            if self.dispatcher.has_handed_over_everything() {
-                self.awaiting_hand_overs.drain(..).for_each(|caller| answer(&caller, ()));
-            }
             if self.is_done() {
                 self.store.scrub();
                 return Ok(());
@@ -220,7 +214,6 @@ impl Daemon {
             Command::EndIncompleteMessages => {
                 self.dispatcher.end_incomplete_messages(self.clock.now());
             }
-            Command::AwaitHandOvers(caller) => self.awaiting_hand_overs.push(caller),
             Command::SwitchRadiosOn(allowed) => self.dispatcher.switch_radios_on(allowed),
             Command::Stop => {
                 let grace = if self.dispatcher.stop_sending(self.clock.now()) {
