@@ -11,12 +11,13 @@ import rig.Device;
 import rig.Identity;
 import rig.bench.Stopwatch.Times;
 import rig.binder.Services;
+import rig.phone.Outside;
 
 /** Times ismsd and stock Android, which take turns, and prints the tables of docs/performance.md. */
 public final class Benchmark {
     private static final int WARM_UP = 300;
-    private static final int TURNS = 8;
-    private static final int BATCH = 25;
+    private static final int TURNS = 24;
+    private static final int BATCH = 10;
 
     /** After each step, so that what it left to do is not charged to the next. */
     private static final int PAUSE_MILLIS = 20;
@@ -34,13 +35,20 @@ public final class Benchmark {
         }
     }
 
-    /** Binder calls and syncs. */
+    /** What is made to cost nothing in a turn. */
+    private enum Free {
+        NOTHING,
+        SYNCS,
+        SYNCS_AND_OUTSIDE_CALLS
+    }
+
     private static final class Cost {
-        long calls;
+        long binderCalls;
+        long outsideCalls;
         long syncs;
     }
 
-    /** All that is measured of one phone, with syncs on or with syncs off. */
+    /** All that is measured of one phone in one kind of turn. */
     private static final class Series {
         final Map<Span, List<Long>> nanos = new EnumMap<>(Span.class);
         final Cost sending = new Cost();
@@ -58,9 +66,13 @@ public final class Benchmark {
         }
     }
 
-    private record Contender(Device device, Series synced, Series unsynced) {
+    private record Contender(Device device, Map<Free, Series> turns) {
         Contender(Device device) {
-            this(device, new Series(), new Series());
+            this(device, new EnumMap<>(Free.class));
+        }
+
+        Series with(Free free) {
+            return turns.computeIfAbsent(free, any -> new Series());
         }
     }
 
@@ -86,36 +98,40 @@ public final class Benchmark {
     }
 
     private void measure() throws Exception {
-        counters.skipSyncs(true);
         for (Contender it : List.of(ismsd, stock)) {
             it.device.run(phone -> Stopwatch.start());
             it.device.app(Identity.MESSAGING).run(Stopwatch::start);
-            takeTurn(it.device, new Series(), WARM_UP, 0);
+            takeTurn(it.device, Free.SYNCS, new Series(), WARM_UP, 0);
         }
         for (int turn = 0; turn < TURNS; turn++) {
-            for (boolean synced : List.of(true, false)) {
-                counters.skipSyncs(!synced);
+            for (Free free : Free.values()) {
                 for (Contender it : turn % 2 == 0 ? List.of(ismsd, stock) : List.of(stock, ismsd)) {
-                    takeTurn(it.device, synced ? it.synced : it.unsynced, BATCH, PAUSE_MILLIS);
+                    takeTurn(it.device, free, it.with(free), BATCH, PAUSE_MILLIS);
                 }
             }
         }
     }
 
-    private void takeTurn(Device device, Series series, int count, int pause) throws Exception {
+    private void takeTurn(Device device, Free free, Series series, int count, int pause)
+            throws Exception {
+        boolean charged = free != Free.SYNCS_AND_OUTSIDE_CALLS;
+        counters.skipSyncs(free != Free.NOTHING);
+        device.run(phone -> Outside.charge(charged));
         device.run(Stopwatch::forgetReceived);
         // The app looks `isms` up when it turns to the other phone, which no real send does.
         send(device, new Series(), 1, PAUSE_MILLIS);
-        counted(series.sending, () -> send(device, series, count, pause));
-        counted(series.receiving, () -> receive(device, series, count, pause));
+        counted(device, series.sending, () -> send(device, series, count, pause));
+        counted(device, series.receiving, () -> receive(device, series, count, pause));
     }
 
-    private void counted(Cost cost, Runnable batch) throws IOException {
-        cost.calls -= counters.binderCalls();
+    private void counted(Device device, Cost cost, Runnable batch) throws IOException {
+        cost.outsideCalls -= device.query(phone -> Outside.calls());
+        cost.binderCalls -= counters.binderCalls();
         cost.syncs -= counters.syncs();
         batch.run();
-        cost.calls += counters.binderCalls();
         cost.syncs += counters.syncs();
+        cost.binderCalls += counters.binderCalls();
+        cost.outsideCalls += device.query(phone -> Outside.calls());
     }
 
     private static void send(Device device, Series series, int count, int pause) {
@@ -143,26 +159,35 @@ public final class Benchmark {
         for (Span span : Span.values()) {
             System.out.printf(
                     "| %s | %s | %s |%n",
-                    span.title,
-                    compare(span, ismsd.synced, stock.synced),
-                    compare(span, ismsd.unsynced, stock.unsynced));
+                    span.title, compare(span, Free.NOTHING), compare(span, Free.SYNCS));
+        }
+        System.out.printf(
+                "%n| With no syncs and free outside calls, in ms | ismsd | Stock | Ratio |%n"
+                        + "|---|--:|--:|--:|%n");
+        for (Span span : Span.values()) {
+            System.out.printf(
+                    "| %s | %s |%n", span.title, compare(span, Free.SYNCS_AND_OUTSIDE_CALLS));
         }
     }
 
-    private static String compare(Span span, Series ours, Series theirs) {
-        double mine = ours.medianMillis(span);
-        double other = theirs.medianMillis(span);
-        return "%.2f | %.2f | %.2f".formatted(mine, other, mine / other);
+    private String compare(Span span, Free free) {
+        double ours = ismsd.with(free).medianMillis(span);
+        double theirs = stock.with(free).medianMillis(span);
+        return "%.2f | %.2f | %.2f".formatted(ours, theirs, ours / theirs);
     }
 
     private void printCosts() {
         System.out.printf("%n| For each text | ismsd | Stock |%n|---|--:|--:|%n");
-        Series ours = ismsd.synced;
-        Series theirs = stock.synced;
-        printCost("Binder calls to send", ours.sending.calls, theirs.sending.calls);
-        printCost("Syncs to send", ours.sending.syncs, theirs.sending.syncs);
-        printCost("Binder calls to receive", ours.receiving.calls, theirs.receiving.calls);
-        printCost("Syncs to receive", ours.receiving.syncs, theirs.receiving.syncs);
+        Series ours = ismsd.with(Free.NOTHING);
+        Series theirs = stock.with(Free.NOTHING);
+        printCosts("send", ours.sending, theirs.sending);
+        printCosts("receive", ours.receiving, theirs.receiving);
+    }
+
+    private static void printCosts(String verb, Cost ours, Cost theirs) {
+        printCost("Binder calls to " + verb, ours.binderCalls, theirs.binderCalls);
+        printCost("Of those, outside calls", ours.outsideCalls, theirs.outsideCalls);
+        printCost("Syncs to " + verb, ours.syncs, theirs.syncs);
     }
 
     private static void printCost(String title, double ours, double theirs) {

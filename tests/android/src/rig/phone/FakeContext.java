@@ -320,6 +320,7 @@ public final class FakeContext extends ContextWrapper {
 
     @Override
     public void sendBroadcastAsUser(Intent intent, UserHandle user, String permission) {
+        Outside.call();
         Audience audience = Audience.of(packages, intent, permission, user.getIdentifier(), null);
         Link.report(
                 new Event.Broadcast(Event.Parcelled.of(intent), permission, null, false, audience));
@@ -347,6 +348,7 @@ public final class FakeContext extends ContextWrapper {
             BroadcastReceiver last,
             Handler handler,
             Bundle options) {
+        Outside.call();
         if (intent.getAction().equals(refusedAction)) {
             Link.report(new Refused());
             throw new IllegalStateException("refused");

@@ -69,6 +69,7 @@ final class FakeHal extends Binder {
             responses = args[0];
             indications = args[1];
         } else {
+            Outside.call();
             Object[] rest = Arrays.copyOfRange(args, 1, args.length);
             modem.accept(new Request(this, method, (Integer) args[0], rest));
         }

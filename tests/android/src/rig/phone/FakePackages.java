@@ -22,7 +22,10 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import rig.Identity;
 
-/** The package manager: each {@link Identity}, and the components of an SMS app in Messaging. */
+/**
+ * The package manager: each {@link Identity}, and the components of an SMS app in Messaging. The
+ * methods that make no {@link Outside#call} are those whose answers Android 15 caches.
+ */
 public final class FakePackages extends ApplicationPackageManager {
     /** The permission that guards Messaging's receiver for each action. */
     private static final Map<String, String> RECEIVERS =
@@ -91,6 +94,7 @@ public final class FakePackages extends ApplicationPackageManager {
 
     @Override
     public int checkSignatures(String first, String second) {
+        Outside.call();
         return SIGNATURE_NO_MATCH;
     }
 
@@ -106,6 +110,7 @@ public final class FakePackages extends ApplicationPackageManager {
 
     @Override
     public String getNameForUid(int uid) {
+        Outside.call();
         return Identity.of(uid).map(app -> app.packageName).orElse(null);
     }
 
@@ -124,17 +129,20 @@ public final class FakePackages extends ApplicationPackageManager {
     @Override
     public int getPackageUidAsUser(String name, PackageInfoFlags flags, int user)
             throws NameNotFoundException {
+        Outside.call();
         return getApplicationInfoAsUser(name, 0, user).uid;
     }
 
     /** Only the system's own packages are asked for, and none of them reads texts. */
     @Override
     public List<PackageInfo> getInstalledPackages(int flags) {
+        Outside.call();
         return List.of();
     }
 
     @Override
     public List<PackageInfo> getPackagesHoldingPermissions(String[] permissions, int flags) {
+        Outside.call();
         List<PackageInfo> holders = new ArrayList<>();
         for (Identity app : Identity.values()) {
             if (Arrays.stream(permissions).anyMatch(app.permissions::contains)) {
@@ -157,17 +165,20 @@ public final class FakePackages extends ApplicationPackageManager {
 
     @Override
     public ResolveInfo resolveActivity(Intent intent, int flags) {
+        Outside.call();
         return null;
     }
 
     @Override
     public ResolveInfo resolveActivityAsUser(Intent intent, ResolveInfoFlags flags, int user) {
+        Outside.call();
         return null;
     }
 
     @Override
     public List<ResolveInfo> queryBroadcastReceiversAsUser(
             Intent intent, ResolveInfoFlags flags, int user) {
+        Outside.call();
         String guard = RECEIVERS.get(intent.getAction());
         return guard == null ? List.of() : activityOrReceiver(intent, guard);
     }
@@ -175,6 +186,7 @@ public final class FakePackages extends ApplicationPackageManager {
     @Override
     public List<ResolveInfo> queryIntentActivitiesAsUser(
             Intent intent, ResolveInfoFlags flags, int user) {
+        Outside.call();
         return Intent.ACTION_SENDTO.equals(intent.getAction())
                 ? activityOrReceiver(intent, null)
                 : List.of();
@@ -183,6 +195,7 @@ public final class FakePackages extends ApplicationPackageManager {
     @Override
     public List<ResolveInfo> queryIntentServicesAsUser(
             Intent intent, ResolveInfoFlags flags, int user) {
+        Outside.call();
         if (TelephonyManager.ACTION_RESPOND_VIA_MESSAGE.equals(intent.getAction())) {
             return service(intent, permission.SEND_RESPOND_VIA_MESSAGE);
         }

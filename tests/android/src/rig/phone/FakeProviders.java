@@ -93,7 +93,11 @@ public final class FakeProviders extends ContentResolver {
         if (authority.equals(Settings.AUTHORITY)) {
             answer.putString(
                     Settings.NameValueTable.VALUE, System.getProperty("settings." + argument));
-        } else if (argument != null && blockedNumbers.contains(argument)) {
+            return answer;
+        }
+        // Settings are cached, and the SMS provider lives in the phone process. This one does not.
+        Outside.call();
+        if (argument != null && blockedNumbers.contains(argument)) {
             answer.putInt(
                     BlockedNumberContract.RES_BLOCK_STATUS,
                     BlockedNumberContract.STATUS_BLOCKED_IN_LIST);

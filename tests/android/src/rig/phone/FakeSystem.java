@@ -18,6 +18,7 @@ import android.os.Bundle;
 import android.os.DeviceIdleManager;
 import android.os.IBinder;
 import android.os.IDeviceIdleController;
+import android.os.IInterface;
 import android.os.IPowerManager;
 import android.os.IUserManager;
 import android.os.IWakeLockCallback;
@@ -34,6 +35,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.ReentrantLock;
 import rig.Device;
 import rig.Identity;
 import rig.Reflect;
@@ -47,6 +49,9 @@ public final class FakeSystem {
     /** The tags of the wake locks that are held. */
     public final Map<IBinder, String> wakeLocks = new ConcurrentHashMap<>();
 
+    /** While a test holds this, noting an operation waits. */
+    public final ReentrantLock appOpsGate = new ReentrantLock();
+
     public final FakeUsers users;
 
     FakeSystem(FakeContext context) {
@@ -54,13 +59,16 @@ public final class FakeSystem {
         System.setProperty("settings.device_provisioned", "1");
         System.setProperty("settings.sms_outgoing_check_max_count", "" + Device.RATE_PARTS);
 
-        Services.fake("activity", IActivityManager.class, new Activities());
-        Services.fake("content", IContentService.class, new IContentService.Default());
-        Services.fake("platform_compat", IPlatformCompat.class, new Compatibility());
-        Services.fake(
-                "notification", INotificationManager.class, new INotificationManager.Default());
-        Services.fake("textclassification", ITextClassifierService.class, new FakeOtpClassifier());
-        IAppOpsService appOps = Services.fake("appops", IAppOpsService.class, new AppOps());
+        publish("activity", IActivityManager.class, new Activities());
+        publish("content", IContentService.class, new IContentService.Default());
+        publish("platform_compat", IPlatformCompat.class, new Compatibility());
+        publish("notification", INotificationManager.class, new INotificationManager.Default());
+        publish("textclassification", ITextClassifierService.class, new FakeOtpClassifier());
+        IAppOpsService appOps = publish("appops", IAppOpsService.class, new AppOps());
+        IUserManager userService = Outside.service(IUserManager.class, users);
+        IRoleManager roles = Outside.service(IRoleManager.class, new Roles());
+        IPowerManager power = Outside.service(IPowerManager.class, new Power());
+        IDeviceIdleController idling = Outside.service(IDeviceIdleController.class, new Idling());
 
         context.offer(
                 Context.ACTIVITY_SERVICE,
@@ -77,19 +85,19 @@ public final class FakeSystem {
         context.offer(
                 Context.USER_SERVICE,
                 UserManager.class,
-                () -> new UserManager(context, users));
+                () -> new UserManager(context, userService));
         context.offer(
                 Context.ROLE_SERVICE,
                 RoleManager.class,
-                () -> new RoleManager(context, new Roles()));
+                () -> new RoleManager(context, roles));
         context.offer(
                 Context.POWER_SERVICE,
                 PowerManager.class,
-                () -> new PowerManager(context, new Power(), null, context.getMainThreadHandler()));
+                () -> new PowerManager(context, power, null, context.getMainThreadHandler()));
         context.offer(
                 Context.DEVICE_IDLE_CONTROLLER,
                 DeviceIdleManager.class,
-                () -> new DeviceIdleManager(context, new Idling()));
+                () -> new DeviceIdleManager(context, idling));
         context.offer(
                 Context.POWER_EXEMPTION_SERVICE,
                 PowerExemptionManager.class,
@@ -99,6 +107,10 @@ public final class FakeSystem {
                 TextClassificationManager.class,
                 () -> new TextClassificationManager(context));
         offerWhitelist(context);
+    }
+
+    private static <T extends IInterface> T publish(String name, Class<T> type, T fake) {
+        return Services.fake(name, type, Outside.service(type, fake));
     }
 
     private static NotificationManager notificationManager(FakeContext context) {
@@ -176,6 +188,8 @@ public final class FakeSystem {
                 boolean collect,
                 String message,
                 boolean collectMessage) {
+            appOpsGate.lock();
+            appOpsGate.unlock();
             // The phone process notes operations under the names of the apps that it acts for.
             int mode =
                     uid == Identity.PHONE.uid
