@@ -2,12 +2,15 @@ import static org.junit.Assert.assertEquals;
 import static org.junit.Assert.assertFalse;
 import static org.junit.Assert.assertTrue;
 
+import android.os.ConditionVariable;
+import android.os.Handler;
 import java.util.List;
 import org.junit.Test;
 import rig.App;
 import rig.Device;
 import rig.Identity;
 import rig.Patience;
+import rig.Reflect;
 import rig.phone.FakeTelephony;
 
 /** A text that the stock dispatcher sent gets its status reports, though they come to the shim. */
@@ -15,6 +18,9 @@ public class StockSendsTest {
     private static final String EMERGENCY = FakeTelephony.EMERGENCY_NUMBER;
     private static final int DELIVERED = 0;
     private static final int STILL_TRYING = 0x20;
+
+    /** In the phone process. */
+    private static final ConditionVariable BUSY = new ConditionVariable();
 
     private final Device device = Device.ismsd();
     private final App messaging = device.app(Identity.MESSAGING);
@@ -36,6 +42,27 @@ public class StockSendsTest {
         Checks.assertSent(later.sent().get(0));
         assertReported(later, 92, DELIVERED);
         assertEquals(List.of(), emergency.delivered().drain());
+    }
+
+    @Test
+    public void anEmergencyTextDoesNotWaitForTheShimsThread() {
+        device.run(phone -> {
+            Object controller = phone.phone(0).getIccSmsInterfaceManager().mDispatchersController;
+            Handler worker = Reflect.get(Reflect.get(controller, "mShim"), "worker");
+            ConditionVariable isBusy = new ConditionVariable();
+            BUSY.close();
+            worker.post(() -> {
+                isBusy.open();
+                BUSY.block();
+            });
+            isBusy.block();
+        });
+        try {
+            sendWithoutTheDaemon(93);
+        } finally {
+            device.run(phone -> BUSY.open());
+        }
+        restartDaemon();
     }
 
     private App.Sending sendWithoutTheDaemon(int reference) {

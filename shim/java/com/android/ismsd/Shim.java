@@ -162,7 +162,9 @@ final class Shim {
 
     /** The library calls this on a binder thread. */
     void onDaemonDied() {
-        // At once, as the worker may be busy, and SmsManager throws while there is no isms.
+        // At once, as the worker may be busy. An emergency text must not wait for the next daemon,
+        // and SmsManager throws while there is no isms.
+        mAttached = false;
         attempt(() -> publish(StockCalls.controller()));
         worker.postAtFrontOfQueue(this::replaceDaemon);
     }
@@ -174,8 +176,8 @@ final class Shim {
             mLeftovers.collectSoon();
             return;
         }
+        // Both again, in case this thread was publishing the daemon as it died.
         mAttached = false;
-        // Again, in case this thread was publishing the daemon as it died.
         attempt(() -> publish(StockCalls.controller()));
         boolean soon = SystemClock.elapsedRealtime() - mAttachedAt < SHORT_LIFE_MS;
         mShortLives = soon ? mShortLives + 1 : 0;
