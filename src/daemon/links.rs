@@ -25,7 +25,7 @@ impl Links {
     /// Closes a connection, and returns its last events.
     pub fn remove(&mut self, slot: Slot) -> Vec<Event> {
         let Some(mut connection) = self.0.remove(&slot) else { return Vec::new() };
-        let mut events: Vec<Event> = events_of(&mut connection).collect();
+        let mut events: Vec<Event> = events_of(&mut connection, Instant::now()).collect();
         events.extend(connection.version().map(|_| Event::Disconnected));
         events
     }
@@ -41,8 +41,10 @@ impl Links {
     }
 
     pub fn take_events(&mut self) -> Vec<(Slot, Event)> {
-        let links = self.0.iter_mut();
-        links.flat_map(|(&slot, link)| events_of(link).map(move |event| (slot, event))).collect()
+        let (links, now) = (self.0.iter_mut(), Instant::now());
+        links
+            .flat_map(|(&slot, link)| events_of(link, now).map(move |event| (slot, event)))
+            .collect()
     }
 
     /// Sleeps until a modem, `waker` or `timer` has something, and says whether `waker` has.
@@ -72,10 +74,10 @@ impl Links {
 }
 
 /// Stops at a hang-up, so that requests made for one session are never written to the next.
-fn events_of(connection: &mut Connection) -> impl Iterator<Item = Event> + '_ {
+fn events_of(connection: &mut Connection, now: Instant) -> impl Iterator<Item = Event> + '_ {
     let mut hung_up = false;
     let next = move || {
-        let event = (!hung_up).then(|| connection.poll_event(Instant::now()))??;
+        let event = (!hung_up).then(|| connection.poll_event(now))??;
         hung_up = event == Event::Disconnected;
         Some(event)
     };

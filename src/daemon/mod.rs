@@ -242,8 +242,9 @@ impl Daemon {
             if let Some(commit) = commit {
                 let stored =
                     self.store.commit_with_bookkeeping(&commit, self.dispatcher.bookkeeping());
-                self.scrub_at = Some(self.clock.now() + self.store.scrub_delay());
-                self.dispatcher.stored(self.clock.now(), stored);
+                let now = self.clock.now();
+                self.scrub_at = Some(now + self.store.scrub_delay());
+                self.dispatcher.stored(now, stored);
                 news.extend(self.perform(platform));
             } else if news.is_empty() {
                 return;

@@ -1,10 +1,12 @@
 //! The daemon's tasks. Those that a crash may repeat are checked here, so Java sees each once.
 
 use std::collections::{BTreeSet, VecDeque};
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
 
 use ismsd::platform::shim::wire::{
-    Fire, Fired, Message, PartResult, Progress, Received, Report, ShimEvent, ShimTask, Verdict,
+    Call, Fire, Fired, Message, PartResult, Progress, Received, Report, ShimEvent, ShimTask,
+    Verdict,
 };
 use ismsd::platform::shim::{require_radio, Binders, IShim, IntentTable, Packet};
 use ismsd::service::binder::{Caller, Error, Parcel, Reader, Result, Service};
@@ -26,6 +28,8 @@ pub struct Tasks {
     /// Messages whose senders have been told of a failure, until a daemon has heard of that.
     withdrawn: Mutex<Vec<i64>>,
     hand_overs: Mutex<HandOvers>,
+    /// How many daemons have died.
+    deaths: AtomicU32,
 }
 
 #[derive(Default)]
@@ -52,10 +56,12 @@ impl Tasks {
             intents: Mutex::default(),
             withdrawn: Mutex::default(),
             hand_overs: Mutex::default(),
+            deaths: AtomicU32::new(0),
         }
     }
 
     pub fn on_daemon_died(&self) {
+        self.deaths.fetch_add(1, Ordering::SeqCst);
         let unaccepted = lock(&self.intents).drop_unaccepted();
         lock(&self.withdrawn).extend(unaccepted);
         if let Err(why) = self.java.on_daemon_died() {
@@ -102,10 +108,7 @@ impl Tasks {
     fn perform(&self, packet: Packet) -> Result<Packet> {
         let (task, binders, java) = (packet.value()?, packet.binders, &self.java);
         match task {
-            ShimTask::Call(call) => {
-                let WithBinders(replayed, binders) = java.replay(WithBinders(call, binders))?;
-                return Packet::new(&replayed, binders);
-            }
+            ShimTask::Call(call) => return self.replay(call, binders),
             ShimTask::Permission(check) => {
                 let held = java.has_permission(check.name, check.pid, check.uid)?;
                 return Packet::plain(&Verdict::from(held));
@@ -113,7 +116,10 @@ impl Tasks {
             ShimTask::FireResult(result) => return Packet::plain(&self.fire_result(result)?),
             ShimTask::HandOver(message) => return Packet::plain(&self.hand_over(message)?),
             ShimTask::Hold(held) => _ = lock(&self.intents).import(&held, &binders),
-            ShimTask::Accept(Message { id }) => lock(&self.intents).accept(id),
+            ShimTask::Accept(Message { id }) => {
+                lock(&self.intents).accept(id);
+                java.set_wake_lock(true)?;
+            }
             ShimTask::Release(Message { id }) => {
                 lock(&self.intents).release(id);
                 java.release(id)?;
@@ -130,6 +136,19 @@ impl Tasks {
             ShimTask::WakeLock { held } => java.set_wake_lock(held)?,
         }
         Ok(Packet::empty())
+    }
+
+    fn replay(&self, call: Call, binders: Binders) -> Result<Packet> {
+        let (hold_as, deaths) = (call.hold_as, self.deaths.load(Ordering::SeqCst));
+        let WithBinders(replayed, binders) = self.java.replay(WithBinders(call, binders))?;
+        if let (Some(id), Some(message)) = (hold_as, replayed.sends().first()) {
+            let mut table = lock(&self.intents);
+            // If the daemon has died meanwhile, the sender's own SmsManager fires the intents.
+            if self.deaths.load(Ordering::SeqCst) == deaths {
+                table.open(id, &message.intents(&binders));
+            }
+        }
+        Packet::new(&replayed, binders)
     }
 
     fn fire_result(&self, mut result: PartResult) -> Result<Fired> {

@@ -5,8 +5,8 @@ use std::time::Duration;
 use super::interface::{BinderIndex, Binders};
 use super::wire::{self, Admission, Body, Replayed};
 use crate::dispatch::{Content, ImsRetries, Options, Premium, Record, Terms};
-use crate::ids::{Sim, Slot, SubscriptionId};
-use crate::pdu::{Language, Languages, Number, Text};
+use crate::ids::{MessageId, Sim, Slot, SubscriptionId};
+use crate::pdu::{Language, Languages, Text};
 use crate::service::binder::{Caller, Error, Exception, Parcel, ParcelPiece, Result};
 use crate::service::isms::{Admitted, Draft, Intents};
 
@@ -20,6 +20,7 @@ impl wire::Call {
         caller: Caller,
         code: u32,
         data: &Parcel,
+        hold_as: Option<MessageId>,
         binders: &mut Binders,
     ) -> Result<Self> {
         let pieces = data.pieces().iter().map(|piece| match piece {
@@ -33,11 +34,17 @@ impl wire::Call {
             }
             ParcelPiece::File(_) => Err(Error::Malformed("no ISms method takes a file")),
         });
-        Ok(Self { uid: caller.uid, pid: caller.pid, code, pieces: pieces.collect::<Result<_>>()? })
+        let (pieces, hold_as) = (pieces.collect::<Result<_>>()?, hold_as.map(|id| id.0));
+        Ok(Self { uid: caller.uid, pid: caller.pid, code, pieces, hold_as })
     }
 }
 
 impl Replayed {
+    /// The messages that are to go. A call that throws sends nothing.
+    pub fn sends(&self) -> &[Admission] {
+        self.exception.map_or(&self.admitted, |_| &[])
+    }
+
     /// What the stock SmsController returned or threw.
     pub(super) fn reply(&self) -> Result<Parcel> {
         if let Some(code) = self.exception {
@@ -57,25 +64,32 @@ fn parcel_of(words: &[i32]) -> Parcel {
 }
 
 impl Admission {
-    pub(super) fn admitted(self, binders: &Binders) -> Admitted {
-        let intents = |list: &[Option<BinderIndex>]| list.iter().map(|i| binders.get(*i)).collect();
+    /// The intents of each part. An app may give more than its message has parts.
+    pub fn intents(&self, binders: &Binders) -> Intents {
+        let parts = if self.body.split { self.body.texts.len() } else { 1 };
+        let intents = |list: &[Option<BinderIndex>]| {
+            list.iter().take(parts).map(|index| binders.get(*index)).collect()
+        };
+        Intents { sent: intents(&self.sent), delivery: intents(&self.delivery) }
+    }
+
+    pub(super) fn admitted(&self, binders: &Binders) -> Admitted {
         Admitted {
             sim: Sim { slot: Slot(self.slot), subscription: SubscriptionId(self.subscription) },
             terms: self.terms(),
             draft: Draft {
-                intents: Intents { sent: intents(&self.sent), delivery: intents(&self.delivery) },
+                intents: self.intents(binders),
                 options: Options {
                     priority: self.priority.try_into().ok(),
                     validity_minutes: self.validity.try_into().ok(),
                     expect_more: self.expect_more,
                     app_message_id: self.app_message_id,
                 },
-                destination: self.destination,
-                // Modems answer in many forms. One that cannot be read is left to the modem.
-                smsc: self.default_smsc.filter(|smsc| Number::parse(smsc).is_ok()).or(self.smsc),
-                content: self.body.into(),
+                destination: self.destination.clone(),
+                smsc: self.smsc.clone(),
+                content: self.body.clone().into(),
             },
-            package: self.package,
+            package: self.package.clone(),
         }
     }
 

@@ -24,7 +24,7 @@ pub struct IntentTable(BTreeMap<i64, Entry>);
 
 impl IntentTable {
     /// Opens an entry for a message that is not yet accepted.
-    pub(super) fn open(&mut self, id: i64, intents: &Intents) {
+    pub fn open(&mut self, id: i64, intents: &Intents) {
         let at = |list: &[Option<Binder>], index| list.get(index).cloned().flatten();
         let parts = (0..intents.sent.len().max(intents.delivery.len())).map(|index| PartIntents {
             sent: at(&intents.sent, index),
@@ -39,6 +39,11 @@ impl IntentTable {
         if let Some(entry) = self.0.get_mut(&id) {
             entry.accepted = true;
         }
+    }
+
+    /// Whether the newest message's sender is still in its call.
+    pub(super) fn awaits_acceptance(&self) -> bool {
+        self.0.values().next_back().is_some_and(|entry| !entry.accepted)
     }
 
     /// Forgets the messages whose senders saw the daemon die, and names them.

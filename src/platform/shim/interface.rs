@@ -9,7 +9,7 @@ use crate::service::binder::{Binder, Caller, Error, Interface, Parcel, Reader, R
 pub const SERVICE_NAME: &str = "ismsd";
 
 /// Changes whenever a shim and a daemon of different builds could misread each other.
-pub const VERSION: i32 = 1;
+pub const VERSION: i32 = 2;
 
 /// Android's user `radio`, which runs both the phone process and the daemon.
 const RADIO_UID: u32 = 1001;

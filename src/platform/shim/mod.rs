@@ -11,6 +11,7 @@ mod isms_name;
 mod service;
 mod task_thread;
 mod tasks;
+mod wake_lock;
 pub mod wire;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -31,7 +32,8 @@ use crate::daemon::Handle;
 use crate::dispatch::{Event, Refusal, ResultCode, Task};
 use crate::ids::{MessageId, Sim, Slot, SubscriptionId};
 use crate::service::binder::{Binder, Caller, DeathLink, Error, Parcel, Reader, Result};
-use crate::service::isms::{Admitted, Intents, Method, Permission, Platform, SendCall};
+use crate::service::isms::{self, Admitted, Call, CheckedCall, Intents, Method};
+use crate::service::isms::{Permission, Platform, SendCall};
 use crate::service::lock;
 
 /// The daemon's view of the phone process, which may not be there.
@@ -41,6 +43,7 @@ pub struct Shim {
     tasks: Sender<Task>,
     /// The task thread has given up on a task.
     missed: AtomicBool,
+    wants_wake_lock: AtomicBool,
     peer: Mutex<Option<Peer>>,
     intents: Mutex<IntentTable>,
     /// Messages of an earlier daemon, which the store may or may not have kept.
@@ -71,6 +74,7 @@ impl Shim {
             handle,
             tasks,
             missed: AtomicBool::new(false),
+            wants_wake_lock: AtomicBool::new(false),
             peer: Mutex::default(),
             intents: Mutex::default(),
             inherited: Mutex::default(),
@@ -114,7 +118,7 @@ impl Shim {
         }
     }
 
-    fn admitted(&self, admission: wire::Admission, packet: &Packet) -> Admitted {
+    fn admitted(&self, admission: &wire::Admission, packet: &Packet) -> Admitted {
         let admitted = admission.admitted(&packet.binders);
         // This may be newer than the shim's last word on the slot.
         self.note_card(admitted.sim);
@@ -127,11 +131,31 @@ impl Shim {
 
     /// Has the stock SmsController answer a call as if `caller` had made it there.
     fn replay(&self, caller: Caller, code: u32, data: &Parcel) -> Result<(Replayed, Packet)> {
-        let mut binders = Binders::default();
-        let call = ShimTask::Call(wire::Call::new(caller, code, data, &mut binders)?);
-        // The app's own exceptions are inside the answer. Any other is not the app's to catch.
-        let answer = self.ask(&call, binders).map_err(|why| Error::Transport(why.to_string()))?;
-        Ok((answer.value()?, answer))
+        replay(self.peer(), caller, code, data, None)
+    }
+
+    fn admitted_by(&self, (replayed, packet): &(Replayed, Packet)) -> Vec<Admitted> {
+        replayed.sends().iter().map(|message| self.admitted(message, packet)).collect()
+    }
+
+    /// Android has the user pick a SIM only if two cards are there besides the one that is named.
+    /// SmsManager asks before every send, so this spares the phone process a call.
+    fn rules_out_sim_pick(&self, subscription: SubscriptionId) -> bool {
+        let cards = lock(&self.cards);
+        let present = || cards.values().filter(|card| **card != SubscriptionId::INVALID);
+        present().count() <= 2 && present().any(|card| *card == subscription)
+    }
+
+    fn queue(&self, task: Task) {
+        // The task thread lives as long as this does.
+        let _ = self.tasks.send(task);
+    }
+
+    /// Forgets a message that was held, and will not be accepted.
+    fn abort(&self, id: MessageId) {
+        lock(&self.intents).release(id.0);
+        self.queue(Task::Release(id));
+        self.correct_wake_lock(false);
     }
 
     fn fire_all<'a>(&self, intents: impl Iterator<Item = &'a Binder>, code: i32, extras: bool) {
@@ -148,19 +172,43 @@ fn perform(peer: &Binder, job: &Packet) -> Result<Packet> {
     peer.call::<IShim, _>(IShim::PERFORM, &job.write(Parcel::new()), Packet::read)
 }
 
+fn replay(
+    peer: Result<Binder>,
+    caller: Caller,
+    code: u32,
+    data: &Parcel,
+    hold_as: Option<MessageId>,
+) -> Result<(Replayed, Packet)> {
+    let mut binders = Binders::default();
+    let call = ShimTask::Call(wire::Call::new(caller, code, data, hold_as, &mut binders)?);
+    let answer = peer.and_then(|peer| perform(&peer, &Packet::new(&call, binders)?));
+    // The app's own exceptions are inside the answer. Any other is not the app's to catch.
+    let answer = answer.map_err(|why| Error::Transport(why.to_string()))?;
+    Ok((answer.value()?, answer))
+}
+
 impl Platform for Shim {
     fn admit(&self, caller: Caller, call: SendCall) -> Result<Vec<Admitted>> {
-        let (replayed, packet) = self.replay(caller, call.method.code(), &call.to_parcel())?;
-        replayed.reply()?;
-        Ok(replayed.admitted.into_iter().map(|one| self.admitted(one, &packet)).collect())
+        let answer = self.replay(caller, call.method.code(), &call.to_parcel())?;
+        answer.0.reply().map(|_| self.admitted_by(&answer))
     }
 
-    fn admit_with_reply(&self, caller: Caller, call: SendCall) -> Result<(Vec<Admitted>, Parcel)> {
-        let (replayed, packet) = self.replay(caller, call.method.code(), &call.to_parcel())?;
-        let reply = replayed.reply_for_app()?;
-        // Nothing is sent for a call that throws.
-        let admitted = if replayed.exception.is_some() { Vec::new() } else { replayed.admitted };
-        Ok((admitted.into_iter().map(|one| self.admitted(one, &packet)).collect(), reply))
+    fn admit_and_hold(&self, caller: Caller, call: SendCall) -> Result<CheckedCall> {
+        let (id, peer) = (self.handle.new_message_id(), self.peer());
+        let answer = replay(peer.clone(), caller, call.method.code(), &call.to_parcel(), Some(id));
+        let checked = answer.and_then(|answer| Ok((answer.0.reply_for_app()?, answer)));
+        // The shim may be holding the intents, though its answer did not come back.
+        let (reply, answer) = checked.inspect_err(|_| self.abort(id))?;
+        let admitted = self.admitted_by(&answer);
+        let Some(first) = admitted.first() else {
+            return Ok(CheckedCall { admitted, held: None, reply });
+        };
+        lock(&self.intents).open(id.0, &first.draft.intents);
+        if self.peer().ok() != peer.ok() {
+            // A new shim has attached, perhaps before there was an entry to give it.
+            self.hold(caller, id, &first.draft.intents)?;
+        }
+        Ok(CheckedCall { admitted, held: Some(id), reply })
     }
 
     fn hold(&self, _: Caller, MessageId(id): MessageId, intents: &Intents) -> Result<()> {
@@ -168,20 +216,21 @@ impl Platform for Shim {
         table.open(id, intents);
         let (held, binders) = table.export(id).ok_or(Error::Dead)?;
         drop(table);
-        self.ask(&ShimTask::Hold(held), binders).map(drop).inspect_err(|_| {
-            lock(&self.intents).release(id);
-        })
+        self.ask(&ShimTask::Hold(held), binders)
+            .map(drop)
+            .inspect_err(|_| self.abort(MessageId(id)))
     }
 
     fn accept(&self, MessageId(id): MessageId) {
         lock(&self.intents).accept(id);
         // A shim that misses this has died, and the next is given the whole table.
-        let _ = self.ask(&ShimTask::Accept(Message { id }), Binders::default());
+        let answer = self.ask(&ShimTask::Accept(Message { id }), Binders::default());
+        self.correct_wake_lock(answer.is_ok());
     }
 
     fn refuse(&self, _: Caller, held: Option<MessageId>, intents: &Intents, why: &Refusal) {
         if let Some(id) = held {
-            self.perform(Task::Release(id));
+            self.abort(id);
         }
         // Android has no tracker, and so no extras, for a message that it cannot encode.
         let extras = why.code != ResultCode::GENERIC_FAILURE;
@@ -193,8 +242,10 @@ impl Platform for Shim {
     }
 
     fn perform(&self, task: Task) {
-        // The task thread lives as long as this does.
-        let _ = self.tasks.send(task);
+        match task {
+            Task::WakeLock(held) => self.want_wake_lock(held),
+            task => self.queue(task),
+        }
     }
 
     fn require(&self, caller: Caller, permission: Permission) -> Result<()> {
@@ -230,18 +281,19 @@ impl Platform for Shim {
     }
 
     fn forward(&self, caller: Caller, code: u32, data: &mut Reader<'_>) -> Result<Parcel> {
-        let (replayed, packet) = self.replay(caller, code, &data.rest()?)?;
-        let reply = replayed.reply_for_app();
-        // A vendor's own method may send.
-        for message in replayed.admitted {
-            crate::service::isms::send(
-                &self.handle,
-                self,
-                caller,
-                self.admitted(message, &packet),
-            )?;
+        let data = data.rest()?;
+        if code == Method::IsSimPickNeeded.code() {
+            let call = data.read(|data| Call::decode(code, data));
+            if matches!(call, Ok(Call::IsSimPickNeeded(named)) if self.rules_out_sim_pick(named)) {
+                return Ok(Parcel::reply().with(|reply| reply.bool(false)));
+            }
         }
-        reply
+        let answer = self.replay(caller, code, &data)?;
+        // A vendor's own method may send.
+        for message in self.admitted_by(&answer) {
+            isms::send(&self.handle, self, caller, message)?;
+        }
+        answer.0.reply_for_app()
     }
 }
 

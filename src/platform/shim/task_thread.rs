@@ -83,7 +83,10 @@ impl Shim {
             Task::CdmaBroadcast { sim, pdu, .. } => {
                 self.announce(&ShimTask::CdmaBroadcast { slot: sim.slot.0, pdu })
             }
-            Task::WakeLock(held) => self.announce(&ShimTask::WakeLock { held }),
+            Task::WakeLock(_) => {
+                self.tell_wake_lock();
+                None
+            }
             // The stock storage monitor keeps that indication, so the bridge never passes it on.
             Task::SimFull(_) => None,
         }
@@ -98,7 +101,7 @@ impl Shim {
     }
 
     /// Delivers a task that has no answer of its own.
-    fn announce(&self, task: &ShimTask) -> Option<Event> {
+    pub(super) fn announce(&self, task: &ShimTask) -> Option<Event> {
         let _ = self.deliver(task);
         None
     }

@@ -19,7 +19,7 @@ pub enum ShimTask {
     Permission(PermissionCheck),
     /// Keep a message's intents.
     Hold(HeldIntents),
-    /// The message is on disk and its sender's call is about to return.
+    /// The message is on disk and its sender's call is about to return. Take the wake lock too.
     Accept(Message),
     /// Forget a message, close its dialog and withdraw its offer.
     Release(Message),
@@ -128,6 +128,9 @@ pub struct Call {
     pub code: u32,
     /// What follows the interface token.
     pub pieces: Vec<ParcelChunk>,
+    /// If the call sends, the shim keeps its first message's intents under this `MessageId`. That
+    /// spares a [`ShimTask::Hold`].
+    pub hold_as: Option<i64>,
 }
 
 /// A run of a parcel's words, or else one binder.
@@ -171,8 +174,6 @@ pub struct Admission {
     pub destination: String,
     /// The service centre that the app named.
     pub smsc: Option<String>,
-    /// What the modem says its service centre is, if the sender named none.
-    pub default_smsc: Option<String>,
     /// What the message says.
     #[serde(flatten)]
     pub body: Body,
@@ -227,7 +228,7 @@ pub struct Admission {
 }
 
 /// What a message says: its data if it has any, else its texts.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Body {
     /// The text of each part.

@@ -28,7 +28,7 @@ impl Standalone {
         let (slot, is_checked) = (admitted.sim.slot, !admitted.terms.default_app);
         let parts =
             if let Content::Parts(parts) = &admitted.draft.content { parts.len() } else { 1 };
-        let id = match isms::submit(&self.handle, self, caller, admitted)? {
+        let id = match isms::submit(&self.handle, self, caller, admitted, None)? {
             Acceptance::Accepted(id) => id,
             Acceptance::Refused(why) => {
                 let queue_full = why.code == ResultCode::LIMIT_EXCEEDED;

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub use call::{Call, SimCall};
 pub use method::Method;
-pub use platform::{Admitted, Permission, Platform};
+pub use platform::{Admitted, CheckedCall, Permission, Platform};
 pub(crate) use send_call::VALIDITY_MINUTES;
 pub use send_call::{Draft, Intents, Payload, SendCall};
 
@@ -60,11 +60,11 @@ impl Service for IsmsService {
         let mut reply = Parcel::reply();
         match Call::decode(code, data)? {
             Call::Send(call) => {
-                let admitted;
-                (admitted, reply) = self.platform.admit_with_reply(caller, *call)?;
-                for message in admitted {
-                    send(&self.handle, &*self.platform, caller, message)?;
+                let mut checked = self.platform.admit_and_hold(caller, *call)?;
+                for message in checked.admitted {
+                    submit(&self.handle, &*self.platform, caller, message, checked.held.take())?;
                 }
+                reply = checked.reply;
             }
             Call::Inject { subscription, pdu, format, intent } => {
                 self.platform.require(caller, Permission::Inject(subscription))?;
@@ -124,7 +124,7 @@ pub(crate) fn send(
     caller: Caller,
     message: Admitted,
 ) -> Result<()> {
-    submit(handle, platform, caller, message).map(drop)
+    submit(handle, platform, caller, message, None).map(drop)
 }
 
 /// What the dispatcher made of a message.
@@ -137,12 +137,14 @@ pub(crate) enum Acceptance {
     Unknown,
 }
 
-/// As [`send`], for a caller that wants to know what became of the message.
+/// As [`send`], for a caller that wants to know what became of the message, or whose intents the
+/// platform has already `held`.
 pub(crate) fn submit(
     handle: &Handle,
     platform: &dyn Platform,
     caller: Caller,
     message: Admitted,
+    held: Option<MessageId>,
 ) -> Result<Acceptance> {
     let Admitted { sim, package, draft, terms } = message;
     let refuse = |held, intents: &Intents, why: Refusal| {
@@ -152,10 +154,10 @@ pub(crate) fn submit(
     };
     let (destination, smsc) = match numbers(&draft) {
         Ok(numbers) => numbers,
-        Err(why) => return Ok(refuse(None, &draft.intents, why)),
+        Err(why) => return Ok(refuse(held, &draft.intents, why)),
     };
     let Draft { content, options, mut intents, .. } = draft;
-    let id = handle.new_message_id();
+    let id = held.unwrap_or_else(|| handle.new_message_id());
     let mut message = Outgoing {
         id,
         sim,
@@ -172,7 +174,9 @@ pub(crate) fn submit(
     intents.delivery.truncate(message.part_count());
     message.wants_report = intents.delivery.iter().map(Option::is_some).collect();
 
-    platform.hold(caller, id, &intents)?;
+    if held.is_none() {
+        platform.hold(caller, id, &intents)?;
+    }
     let acceptance = match handle.send(message) {
         Ok(Err(why)) => return Ok(refuse(Some(id), &intents, why)),
         Ok(Ok(())) => Acceptance::Accepted(id),

@@ -16,10 +16,10 @@ pub trait Platform: Send + Sync + 'static {
     /// An empty list means that the platform has refused the call and has fired its sent intents.
     fn admit(&self, caller: Caller, call: SendCall) -> Result<Vec<Admitted>>;
 
-    /// Does what [`admit`](Self::admit) does, and also gives the whole reply for the app. Android's
-    /// own reply lists the app ops that it noted for the call.
-    fn admit_with_reply(&self, caller: Caller, call: SendCall) -> Result<(Vec<Admitted>, Parcel)> {
-        Ok((self.admit(caller, call)?, Parcel::reply()))
+    /// Does what [`admit`](Self::admit) does. A platform in another process can spare itself a
+    /// call by also doing [`hold`](Self::hold) for the first message.
+    fn admit_and_hold(&self, caller: Caller, call: SendCall) -> Result<CheckedCall> {
+        Ok(CheckedCall { admitted: self.admit(caller, call)?, held: None, reply: Parcel::reply() })
     }
 
     /// Keeps a message's intents for the tasks that will name it, until [`Task::Release`].
@@ -50,6 +50,17 @@ pub trait Platform: Send + Sync + 'static {
     ///
     /// `data` stands just after the interface token. The parcel returned is the whole reply.
     fn forward(&self, caller: Caller, code: u32, data: &mut Reader<'_>) -> Result<Parcel>;
+}
+
+/// What the platform made of a send call.
+#[non_exhaustive]
+pub struct CheckedCall {
+    /// The messages that may go.
+    pub admitted: Vec<Admitted>,
+    /// The name under which the first one's intents are already held.
+    pub held: Option<MessageId>,
+    /// The whole reply for the app. Android's lists the app ops that it noted for the call.
+    pub reply: Parcel,
 }
 
 /// A message that may go, and the terms on which it does.

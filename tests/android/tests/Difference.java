@@ -1,6 +1,7 @@
 /** The differences from stock Android that the judge allows, by their names in the manual. */
 enum Difference {
     MESSAGE_REFERENCE("Message reference"),
+    SMSC("SMSC"),
     IMS_FORMAT("IMS format"),
     PART_ORDER("Order of parts"),
     MODEM_DEATH("Death of the modem"),

@@ -31,15 +31,15 @@ public class HandOverTest {
     public void aFilterThatThrowsLetsTheTextPass() {
         // The missed-call filter compiles this for each text from that sender.
         ismsd.run(
-                phone -> {
-                    phone.telephony.carrierConfig.putStringArray(
+                phone -> phone.telephony.changeCarrierConfig(config -> {
+                    config.putStringArray(
                             CarrierConfigManager
                                     .KEY_MISSED_INCOMING_CALL_SMS_ORIGINATOR_STRING_ARRAY,
                             new String[] {Pdus.FRIEND});
-                    phone.telephony.carrierConfig.putStringArray(
+                    config.putStringArray(
                             CarrierConfigManager.KEY_MISSED_INCOMING_CALL_SMS_PATTERN_STRING_ARRAY,
                             new String[] {null});
-                });
+                }));
         Checks.assertReceives(ismsd, "Past a broken filter");
     }
 

@@ -1,7 +1,6 @@
 import static org.junit.Assert.assertEquals;
 
 import android.app.Activity;
-import android.os.PersistableBundle;
 import android.os.RemoteException;
 import android.provider.Telephony.Sms.Intents;
 import android.telephony.CarrierConfigManager;
@@ -129,12 +128,11 @@ public class ImsServiceTest {
 
     /** Sends under a carrier's rule, and asks for a retry of each attempt that it lets IMS have. */
     private static App.Sending retried(Device device, int most, int overIms) {
-        device.run(phone -> {
-            PersistableBundle config = phone.telephony.carrierConfig;
+        device.run(phone -> phone.telephony.changeCarrierConfig(config -> {
             config.putInt(ImsSms.KEY_SMS_MAX_RETRY_COUNT_INT, most);
             config.putInt(ImsSms.KEY_SMS_MAX_RETRY_OVER_IMS_COUNT_INT, overIms);
             config.putInt(ImsSms.KEY_SMS_OVER_IMS_SEND_RETRY_DELAY_MILLIS_INT, 10);
-        });
+        }));
         App.Sending sending = device.app(Identity.MESSAGING).send(TO, "hello");
         for (int attempt = 0; attempt <= overIms; attempt++) {
             answerNext(device, ImsSmsImplBase.SEND_STATUS_ERROR_RETRY,
@@ -151,8 +149,8 @@ public class ImsServiceTest {
                 FakeIms.disconnect(phone);
                 FakeIms.connectUnregistered(phone, SmsMessage.FORMAT_3GPP);
                 phone.phone(0).setEmergencyOnlyOnLte();
-                phone.telephony.carrierConfig.putBoolean(
-                        CarrierConfigManager.KEY_SUPPORT_EMERGENCY_SMS_OVER_IMS_BOOL, true);
+                phone.telephony.changeCarrierConfig(config -> config.putBoolean(
+                        CarrierConfigManager.KEY_SUPPORT_EMERGENCY_SMS_OVER_IMS_BOOL, true));
             });
             awaitFormat(device, "none");
             App messaging = device.app(Identity.MESSAGING);

@@ -19,6 +19,7 @@ import rig.Device;
 import rig.Event.Broadcast;
 import rig.Event.Submit;
 import rig.Mismatch;
+import rig.phone.FakeRadio;
 
 /** Runs one scenario on stock Android and on ismsd, and compares all that it noted. */
 final class Judge {
@@ -75,6 +76,11 @@ final class Judge {
     private static boolean isAlwaysAllowed(String fact, String stock, String ours) {
         if (fact.matches("submit \\d+ TP-MR") && "00".equals(stock) && ours != null) {
             assertDocumented(Difference.MESSAGE_REFERENCE);
+            return true;
+        }
+        if (fact.matches("submit \\d+ SMSC") && FakeRadio.SMSC_PDU.equals(stock)
+                && "null".equals(ours)) {
+            assertDocumented(Difference.SMSC);
             return true;
         }
         return false;

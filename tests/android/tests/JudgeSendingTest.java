@@ -55,6 +55,32 @@ public class JudgeSendingTest {
     }
 
     @Test
+    public void whoseTextsGetARow() {
+        Judge.compare(run -> {
+            for (Identity app : List.of(MESSAGING, SENDER, Identity.BLUETOOTH, Identity.SHELL)) {
+                run.accept(send(run, app, "From " + app));
+            }
+            run.rows();
+        });
+    }
+
+    @Test
+    public void whetherTheUserMustPickASim() {
+        Judge.compare(run -> {
+            askAboutPicking(run, "own");
+            run.device.run(phone -> phone.telephony.giveSubscriptionsAway());
+            askAboutPicking(run, "foreign");
+        });
+    }
+
+    private static void askAboutPicking(Transcript run, String cards) {
+        App app = run.device.app(SENDER);
+        for (int sub : List.of(SUB, Device.SUB_IDS.get(1), 0, 8, -1, Integer.MAX_VALUE)) {
+            run.note(cards + " " + sub, app.call(() -> App.isms().isSmsSimPickActivityNeeded(sub)));
+        }
+    }
+
+    @Test
     public void numbers() {
         Judge.compare(run -> {
             for (String to : List.of("5555550100", "+1 (555) 555-0100", "*123#", "911")) {

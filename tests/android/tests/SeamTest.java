@@ -26,7 +26,7 @@ public class SeamTest {
         assertTrue(device.isServedByPhone());
         assertFalse(Checks.assertSends(device, "By stock Android").byShim());
         String log = Files.readString(Path.of("/out/ismsd-phone.log"), StandardCharsets.ISO_8859_1);
-        assertTrue(log.contains("Admission has no field defaultSmsc"));
+        assertTrue(log.contains("Admission has no field premiumChoice"));
     }
 
     @Test

@@ -1,6 +1,9 @@
 import static org.junit.Assert.assertEquals;
 
+import android.content.DialogInterface;
+import android.telephony.ServiceState;
 import android.telephony.SmsManager;
+import com.android.internal.telephony.PhoneConstants;
 import org.junit.After;
 import org.junit.Test;
 import rig.App;
@@ -9,6 +12,9 @@ import rig.Event.Submit;
 import rig.Identity;
 import rig.Patience;
 import rig.Shell;
+import rig.Token;
+import rig.phone.FakeScreen;
+import rig.phone.FakeTelephony;
 
 /** No fault keeps the device awake for long. */
 public class WakeLockTest {
@@ -31,6 +37,45 @@ public class WakeLockTest {
         Shell.run("sh", "-c", "rm /run/ismsd/daemon/*");
         device.startDaemon();
         assertEquals(SmsManager.RESULT_ERROR_GENERIC_FAILURE, sending.sent().get(0).next().code());
+        awaitLock("ismsd", false);
+    }
+
+    @Test
+    public void aTextThatFailsAtOnceLeavesTheLockFree() {
+        device.run(phone -> phone.phone(0).setService(
+                PhoneConstants.PHONE_TYPE_GSM, ServiceState.STATE_OUT_OF_SERVICE));
+        // Its end races with its acceptance, which takes the lock.
+        for (int i = 0; i < 20; i++) {
+            Token sent = messaging.send(Pdus.FRIEND, "No service").sent().get(0);
+            assertEquals(SmsManager.RESULT_ERROR_NO_SERVICE, sent.next().code());
+            awaitLock("ismsd", false);
+        }
+    }
+
+    @Test
+    public void aTextThatAwaitsTheUserLeavesTheLockFree() {
+        App.Sending sending = device.app(Identity.SENDER).send(FakeTelephony.PREMIUM_CODE, "Buy");
+        device.events.next(FakeScreen.Asked.class, any -> true);
+        awaitLock("ismsd", false);
+        device.run(phone -> FakeScreen.press(phone, DialogInterface.BUTTON_POSITIVE, false));
+        Submit submit = device.nextSubmit();
+        awaitLock("ismsd", true);
+        device.accept(submit, 1);
+        Checks.assertSent(sending.sent().get(0));
+        awaitLock("ismsd", false);
+    }
+
+    @Test
+    public void aRefusedTextDoesNotKeepTheLockFromTheNextTask() {
+        Token refused = messaging.send("555-0100 x12", "Nowhere").sent().get(0);
+        assertEquals(SmsManager.RESULT_ERROR_NULL_PDU, refused.next().code());
+        awaitLock("ismsd", false);
+        device.run(phone -> phone.context.receiversStuck = true);
+        device.receive(Pdus.text("Unfinished after a refusal"));
+        Checks.assertAcknowledged(device);
+        device.nextBroadcast();
+        awaitLock("ismsd", true);
+        Checks.assertUnstuck(device, "Unfinished after a refusal");
         awaitLock("ismsd", false);
     }
 

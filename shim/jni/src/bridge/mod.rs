@@ -6,6 +6,7 @@
 pub mod relay;
 
 use std::collections::VecDeque;
+use std::io::BufReader;
 use std::net::Shutdown;
 use std::os::unix::net::UnixStream;
 use std::sync::{Arc, Mutex};
@@ -133,7 +134,8 @@ impl Bridge {
     }
 
     fn serve(&self, socket: &UnixStream, session: i32) {
-        while let Ok(request) = server::read_request(socket) {
+        let mut requests = BufReader::new(socket);
+        while let Ok(request) = server::read_request(&mut requests) {
             let mut state = lock(&self.state);
             if state.session != session {
                 return;
@@ -148,7 +150,11 @@ impl Bridge {
                 }
                 (Some(serial), Handling::Relay(request)) => {
                     let ticket = i64::from(session) << 32 | i64::from(serial.0 as u32);
-                    // Java only queues it. Under the lock, acks stay in order across sessions.
+                    // A send calls the radio, which may block. Java only queues the rest, and under
+                    // the lock acks stay in order across sessions.
+                    if matches!(request, Relayed::Send(_)) {
+                        drop(state);
+                    }
                     (self.tell_java)(BridgeEvent::Request { ticket, request });
                 }
                 (None, _) => {}

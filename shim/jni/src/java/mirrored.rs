@@ -18,11 +18,11 @@ java_class!(wire::ParcelChunk = "Task$ParcelChunk": ToJava { words, binder });
 java_class!(wire::Replayed = "Task$Replayed": FromJava { reply, exception, message, admitted });
 java_class!(wire::Body = "Task$Body": ToJava, FromJava { texts, split, port, data });
 java_class!(wire::Admission = "Admission": FromJava {
-    slot, subscription, uid, package as package_name, destination, smsc, default_smsc, body, sent,
-    delivery, priority, validity, expect_more, app_message_id, row, persist, default_app,
-    legacy_results, emergency, emergency_over_ims, emergency_callback_mode, short_code_category,
-    premium_choice, carrier_service, locking_tables, single_tables, cdma_ascii, rate_parts,
-    rate_window_ms, ims_retries, ims_retries_over_ims, ims_retry_pause_ms,
+    slot, subscription, uid, package as package_name, destination, smsc, body, sent, delivery,
+    priority, validity, expect_more, app_message_id, row, persist, default_app, legacy_results,
+    emergency, emergency_over_ims, emergency_callback_mode, short_code_category, premium_choice,
+    carrier_service, locking_tables, single_tables, cdma_ascii, rate_parts, rate_window_ms,
+    ims_retries, ims_retries_over_ims, ims_retry_pause_ms,
 });
 
 // Sending.

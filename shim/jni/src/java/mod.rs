@@ -59,7 +59,7 @@ pub fn clear_exception(env: &mut JNIEnv<'_>) {
     }
 }
 
-/// Java's name for a Rust field or function: `default_smsc` is `defaultSmsc`.
+/// Java's name for a Rust field or function: `default_app` is `defaultApp`.
 pub fn camel_case(name: &str) -> String {
     let mut words = name.split('_');
     let mut camel = words.next().unwrap_or_default().to_owned();

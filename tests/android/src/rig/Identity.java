@@ -10,6 +10,8 @@ import java.util.Set;
 public enum Identity {
     /** The phone process, which holds nearly every permission. */
     PHONE(1001, "com.android.phone", 35),
+    /** It sends for a car's head unit, and Android treats it as a default SMS app. */
+    BLUETOOTH(1002, "com.android.bluetooth", 35, permission.SEND_SMS),
     /** What `adb shell` runs as. Root has no package. */
     SHELL(2000, "com.android.shell", 35, permission.SEND_SMS, permission.DUMP),
     /** The default SMS app, with the stock app's target SDK. */

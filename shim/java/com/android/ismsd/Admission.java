@@ -7,13 +7,14 @@ import android.os.IBinder;
  * are those of the Rust type in src/platform/shim/wire.rs, which describes them.
  */
 final class Admission {
+    static final int NOT_SET = -1;
+
     int slot;
     int subscription;
     int uid;
     String packageName;
     String destination;
     String smsc;
-    String defaultSmsc;
     Task.Body body;
     IBinder[] sent;
     IBinder[] delivery;

@@ -24,6 +24,7 @@ final class Controller extends ReleaseController {
     private final Shim mShim;
     private final Semaphore mRoomToWait = new Semaphore(MAX_WAITING);
     private Radio mRadio;
+    private CarrierRules mCarrierRules;
 
     Controller(Phone phone, FeatureFlags flags, Shim shim) {
         super(phone, flags);
@@ -40,6 +41,7 @@ final class Controller extends ReleaseController {
             SMSDispatcher gsm = (SMSDispatcher) Hidden.GSM_DISPATCHER.of(this);
             ImsSmsDispatcher ims = (ImsSmsDispatcher) Hidden.IMS_DISPATCHER.of(this);
             mRadio = new Radio(phone, mShim, new Arrivals(this, gsm, mShim), ims);
+            mCarrierRules = new CarrierRules(phone);
             mShim.add(phone.getPhoneId(), this, new Inbox(phone, mShim));
             mRadio.arrivals.takeOver();
         } catch (RuntimeException | LinkageError e) {
@@ -70,6 +72,8 @@ final class Controller extends ReleaseController {
             if (!send.describe(phone, mRadio, mShim.daemon(), message)) {
                 return;
             }
+            mCarrierRules.describe(message);
+            mRadio.prepareFor(message);
         } finally {
             Binder.restoreCallingIdentity(identity);
         }

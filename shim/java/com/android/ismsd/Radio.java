@@ -11,6 +11,7 @@ import android.os.Message;
 import android.telephony.ServiceState;
 import android.telephony.SmsManager;
 import android.telephony.SubscriptionManager;
+import android.text.TextUtils;
 import com.android.internal.R;
 import com.android.internal.telephony.CommandException;
 import com.android.internal.telephony.CommandsInterface;
@@ -23,15 +24,12 @@ import com.android.internal.telephony.SmsResponse;
 import com.android.internal.telephony.uicc.IccIoResult;
 import com.android.internal.telephony.uicc.IccUtils;
 import com.android.internal.telephony.uicc.UsimServiceTable;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 
 /** The Java end of one SIM's bridge: it relays requests to the radio, and reports its state. */
 final class Radio {
     /** The radio HAL's number for this, which RILConstants lacks, and its highest for SMS. */
     private static final int INVALID_RESPONSE = 66;
     private static final int LAST_ERROR = RILConstants.BLOCKED_DUE_TO_CALL;
-    private static final int SMSC_TIMEOUT_MS = 2000;
     private static final int ROOM_REPORT_MS = 2000;
     private static final int RECONNECT_MS = 1000;
 
@@ -41,6 +39,7 @@ final class Radio {
     private final Phone mPhone;
     private final CommandsInterface mCi;
     private final Shim mShim;
+    private final DefaultSmsc mDefaultSmsc;
     /** The phone type whose format the modem's own IMS stack wants, while it is registered. */
     private volatile int mModemIms = PhoneConstants.PHONE_TYPE_NONE;
     /** What the stock storage monitor has just told the network, so the daemon need not. */
@@ -50,6 +49,7 @@ final class Radio {
         mPhone = phone;
         mCi = phone.mCi;
         mShim = shim;
+        mDefaultSmsc = new DefaultSmsc(mCi, shim.worker);
         this.arrivals = arrivals;
         ims = new Ims(this, stockIms, shim);
     }
@@ -92,6 +92,7 @@ final class Radio {
     }
 
     void describeCard() {
+        mDefaultSmsc.forget();
         mShim.daemon().tellSubscription(mPhone.getPhoneId(), mPhone.getSubId());
     }
 
@@ -124,21 +125,34 @@ final class Radio {
         mShim.daemon().setService(mPhone.getPhoneId(), service);
     }
 
-    /** Asks the modem, as Android does before each send. Null leaves the choice to the modem. */
-    String defaultSmsc() {
-        CompletableFuture<String> smsc = new CompletableFuture<>();
-        mCi.getSmscAddress(mShim.worker.reply(answer ->
-                smsc.complete(answer.exception == null ? (String) answer.result : null)));
-        return smsc.completeOnTimeout(null, SMSC_TIMEOUT_MS, TimeUnit.MILLISECONDS).join();
+    /** A message is on its way to the daemon, and its parts will soon come back to be sent. */
+    void prepareFor(Admission message) {
+        mDefaultSmsc.forget();
+        boolean overIms = message.emergencyOverIms || ims.usableFormat() != null;
+        if (overIms && TextUtils.isEmpty(message.smsc)) {
+            mDefaultSmsc.ask();
+        }
     }
 
+    /** The bridge's thread calls this. RIL takes requests from any thread, but Ims does not. */
     void send(long ticket, Ril.Submission part) {
+        if (part.way != Ril.Way.IMS_SERVICE) {
+            sendByModem(ticket, part);
+        } else if (part.smsc != null || part.cdma) {
+            mShim.worker.post(() -> ims.send(ticket, part));
+        } else {
+            mDefaultSmsc.whenKnown(smsc -> {
+                part.smsc = smsc;
+                ims.send(ticket, part);
+            });
+        }
+    }
+
+    private void sendByModem(long ticket, Ril.Submission part) {
         String smsc = IccUtils.bytesToHexString(part.smsc);
         String hex = IccUtils.bytesToHexString(part.pdu);
         int retry = part.retry ? 1 : 0;
-        if (part.way == Ril.Way.IMS_SERVICE) {
-            ims.send(ticket, part);
-        } else if (part.way == Ril.Way.MODEM_IMS && part.cdma) {
+        if (part.way == Ril.Way.MODEM_IMS && part.cdma) {
             mCi.sendImsCdmaSms(part.pdu, retry, part.reference, replyTo(ticket));
         } else if (part.way == Ril.Way.MODEM_IMS) {
             mCi.sendImsGsmSms(smsc, hex, retry, part.reference, replyTo(ticket));

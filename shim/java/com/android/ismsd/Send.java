@@ -1,19 +1,19 @@
 package com.android.ismsd;
 
 import static android.content.pm.PackageManager.PERMISSION_GRANTED;
+import static com.android.ismsd.Admission.NOT_SET;
 
 import android.Manifest;
 import android.app.PendingIntent;
 import android.app.compat.CompatChanges;
+import android.app.role.RoleManager;
 import android.content.Context;
 import android.content.pm.PackageManager;
 import android.net.Uri;
 import android.os.Binder;
-import android.os.PersistableBundle;
+import android.os.Process;
 import android.os.UserHandle;
 import android.provider.Settings.Global;
-import android.telephony.CarrierConfigManager;
-import android.telephony.CarrierConfigManager.ImsSms;
 import android.telephony.PhoneNumberUtils;
 import android.telephony.SmsManager;
 import android.telephony.TelephonyManager;
@@ -35,7 +35,6 @@ final class Send {
     /** Settings.Global.SMS_SHORT_CODE_RULE: whose country decides what is a premium code. */
     private static final int RULE_SIM = 1;
     private static final int RULE_NETWORK = 2;
-    private static final int NOT_SET = -1;
 
     final String destination;
 
@@ -168,16 +167,12 @@ final class Send {
             Shim.attempt(() ->
                     HiddenMethod.UNRESTRICT_MESSAGE.call(null, context.getContentResolver(), mRow));
         }
-        boolean defaultApp = SmsApplication.isDefaultSmsApplicationAsUser(context, mPackage,
-                TelephonyUtils.getSubscriptionUserHandle(context, phone.getSubId()));
-        String usual = TextUtils.isEmpty(mSmsc) ? radio.defaultSmsc() : null;
         out.slot = phone.getPhoneId();
         out.subscription = phone.getSubId();
         out.uid = uid;
         out.packageName = mPackage;
         out.destination = destination;
         out.smsc = PhoneNumberUtils.extractNetworkPortion(mSmsc);
-        out.defaultSmsc = PhoneNumberUtils.extractNetworkPortion(usual);
         out.body = body();
         out.sent = Task.bindersOf(mSent);
         out.delivery = Task.bindersOf(mDelivery);
@@ -187,7 +182,7 @@ final class Send {
         out.appMessageId = mAppId;
         out.row = mRow == null ? null : mRow.toString();
         out.persist = mPersist;
-        out.defaultApp = defaultApp;
+        out.defaultApp = isDefaultApp(phone, uid);
         out.legacyResults = !CompatChanges.isChangeEnabled(MORE_RESULT_CODES, uid);
         out.emergency = emergency;
         out.emergencyOverIms = emergency && radio.ims.carriesEmergency(number);
@@ -197,7 +192,8 @@ final class Send {
         out.carrierService = CarrierOffers.serviceOf(phone) != null;
         out.lockingTables = GsmAlphabet.getEnabledLockingShiftTables();
         out.singleTables = GsmAlphabet.getEnabledSingleShiftTables();
-        describeRules(phone, out);
+        out.rateParts = global(context, Global.SMS_OUTGOING_CHECK_MAX_COUNT, NOT_SET);
+        out.rateWindowMs = global(context, Global.SMS_OUTGOING_CHECK_INTERVAL_MS, NOT_SET);
         return true;
     }
 
@@ -212,27 +208,25 @@ final class Send {
         return body;
     }
 
-    /** What the carrier and the device's settings say about every send. */
-    private static void describeRules(Phone phone, Admission out) {
-        Context context = phone.getContext();
-        String ascii = CarrierConfigManager.KEY_ASCII_7_BIT_SUPPORT_FOR_LONG_MESSAGE_BOOL;
-        String retries = ImsSms.KEY_SMS_MAX_RETRY_COUNT_INT;
-        String overIms = ImsSms.KEY_SMS_MAX_RETRY_OVER_IMS_COUNT_INT;
-        String pause = ImsSms.KEY_SMS_OVER_IMS_SEND_RETRY_DELAY_MILLIS_INT;
-        PersistableBundle carrier = context.getSystemService(CarrierConfigManager.class)
-                .getConfigForSubId(phone.getSubId(), ascii, retries, overIms, pause);
-        out.cdmaAscii = carrier.getBoolean(ascii);
-        out.imsRetries = carrier.getInt(retries, NOT_SET);
-        out.imsRetriesOverIms = carrier.getInt(overIms, NOT_SET);
-        out.imsRetryPauseMs = carrier.getInt(pause, NOT_SET);
-        out.rateParts = global(context, Global.SMS_OUTGOING_CHECK_MAX_COUNT, NOT_SET);
-        out.rateWindowMs = global(context, Global.SMS_OUTGOING_CHECK_INTERVAL_MS, NOT_SET);
-    }
-
     /** Fires every sent intent, and returns false. */
     boolean fail(Phone phone, int code, boolean unknown) {
         mSent.forEach(intent -> Results.fail(phone, intent, code, unknown));
         return false;
+    }
+
+    /**
+     * Android's own test makes eight calls to the system server. Only two kinds of app can pass it:
+     * the one that holds the SMS role, and a part of the system such as Bluetooth.
+     */
+    private boolean isDefaultApp(Phone phone, int uid) {
+        Context context = phone.getContext();
+        UserHandle user = Objects.requireNonNullElse(
+                TelephonyUtils.getSubscriptionUserHandle(context, phone.getSubId()),
+                Process.myUserHandle());
+        return UserHandle.isCore(uid)
+                ? SmsApplication.isDefaultSmsApplicationAsUser(context, mPackage, user)
+                : mPackage.equals(context.getSystemService(RoleManager.class)
+                        .getSmsRoleHolder(user.getIdentifier()));
     }
 
     private int uidOfPackage(Context context) {

@@ -23,7 +23,7 @@ final class TimedWakeLock {
         mLock.setReferenceCounted(false);
     }
 
-    void set(boolean held) {
+    synchronized void set(boolean held) {
         mWanted = held;
         if (held) {
             renew();
@@ -34,7 +34,7 @@ final class TimedWakeLock {
     }
 
     /** Starts the time limit afresh, if the lock is still wanted. */
-    void renew() {
+    synchronized void renew() {
         long now = SystemClock.elapsedRealtime();
         if (mWanted && now >= mRenewAfter) {
             int limit = SystemProperties.getInt(LIMIT_MS, DEFAULT_LIMIT_MS);

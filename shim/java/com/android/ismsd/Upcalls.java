@@ -6,7 +6,7 @@ import android.os.Binder;
 
 /**
  * Everything that libisms_jni calls, on any thread. The library takes an exception as a failure.
- * A method that has no answer to give moves its work to the shim's own thread.
+ * Most methods that have no answer to give move their work to the shim's own thread.
  */
 final class Upcalls {
     private final Shim mShim;
@@ -26,7 +26,7 @@ final class Upcalls {
     }
 
     void setWakeLock(boolean held) {
-        mShim.worker.post(() -> mShim.wakeLock.set(held));
+        mShim.wakeLock.set(held);
     }
 
     // An app's call.
@@ -95,7 +95,8 @@ final class Upcalls {
     // The radio. A ticket goes back with the reply.
 
     void send(int slot, long ticket, Ril.Submission part) {
-        work(() -> radio(slot).send(ticket, part));
+        radio(slot).send(ticket, part);
+        mShim.wakeLock.renew();
     }
 
     void acknowledge(int slot, Ril.Acknowledgement ack) {

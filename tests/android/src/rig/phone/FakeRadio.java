@@ -23,6 +23,8 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
 import rig.Event;
 import rig.Link;
 import rig.Reflect;
@@ -34,10 +36,14 @@ import rig.phone.FakeHal.Request;
  */
 public final class FakeRadio {
     public static final String SMSC = "+15555550000";
+    public static final String SMSC_PDU = "07915155550500F0";
     private static final HexFormat HEX = HexFormat.of().withUpperCase();
 
-    /** What the modem gives as its service centre. */
+    /** What the modem gives as its service centre. While this is null it does not answer. */
     public volatile String smsc = SMSC;
+
+    /** How often it has been asked for that. */
+    public final AtomicInteger smscQuestions = new AtomicInteger();
 
     private final int slot;
     private final List<Request> sends = new ArrayList<>();
@@ -158,7 +164,10 @@ public final class FakeRadio {
             }
             case "getImsRegistrationState" ->
                     request.succeed(imsRegistered, RadioTechnologyFamily.THREE_GPP);
-            case "getSmscAddress" -> request.succeed(smsc);
+            case "getSmscAddress" -> {
+                smscQuestions.incrementAndGet();
+                Optional.ofNullable(smsc).ifPresent(request::succeed);
+            }
             case "writeSmsToSim" -> {
                 SmsWriteArgs sms = request.argument(0);
                 report(request, sms.status + " " + upper(sms.smsc) + " " + upper(sms.pdu));

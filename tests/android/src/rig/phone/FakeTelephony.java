@@ -13,6 +13,7 @@ import android.telephony.SubscriptionInfo;
 import android.telephony.SubscriptionManager;
 import android.telephony.TelephonyManager;
 import android.telephony.TelephonyRegistryManager;
+import com.android.internal.telephony.ICarrierConfigChangeListener;
 import com.android.internal.telephony.ICarrierConfigLoader;
 import com.android.internal.telephony.IOnSubscriptionsChangedListener;
 import com.android.internal.telephony.ISub;
@@ -25,6 +26,7 @@ import com.android.internal.telephony.subscription.SubscriptionManagerService;
 import com.android.internal.telephony.uicc.UiccController;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
 import rig.Device;
 import rig.Reflect;
 import rig.binder.Services;
@@ -37,10 +39,12 @@ public final class FakeTelephony {
     public static final String PREMIUM_CODE = "81234";
 
     /** What the carrier sets on top of Android's defaults. */
-    public final PersistableBundle carrierConfig = new PersistableBundle();
+    private final PersistableBundle carrierConfig = new PersistableBundle();
 
     private final List<IOnSubscriptionsChangedListener> subscriptionListeners =
             new CopyOnWriteArrayList<>();
+
+    private final List<ICarrierConfigChangeListener> configListeners = new CopyOnWriteArrayList<>();
 
     private final Subscriptions subscriptions = Reflect.blank(Subscriptions.class);
 
@@ -75,8 +79,23 @@ public final class FakeTelephony {
     }
 
     void reset() {
-        carrierConfig.clear();
+        if (!carrierConfig.isEmpty()) {
+            changeCarrierConfig(PersistableBundle::clear);
+        }
         subscriptions.foreign = false;
+    }
+
+    /** Changes what the carrier sets, and tells the listeners. */
+    public void changeCarrierConfig(Consumer<PersistableBundle> change) {
+        change.accept(carrierConfig);
+        int carrier = TelephonyManager.UNKNOWN_CARRIER_ID;
+        try {
+            for (ICarrierConfigChangeListener listener : configListeners) {
+                listener.onCarrierConfigChanged(0, Device.SUB_IDS.get(0), carrier, carrier);
+            }
+        } catch (RemoteException e) {
+            throw new IllegalStateException(e);
+        }
     }
 
     /** Makes the subscriptions another user's, as a work profile's are. */
@@ -110,6 +129,12 @@ public final class FakeTelephony {
         public void addOnSubscriptionsChangedListener(
                 String app, String tag, IOnSubscriptionsChangedListener listener) {
             subscriptionListeners.add(listener);
+        }
+
+        @Override
+        public void addCarrierConfigChangeListener(
+                ICarrierConfigChangeListener listener, String app, String tag) {
+            configListeners.add(listener);
         }
     }
 
