@@ -52,14 +52,19 @@ public interface Event extends Serializable {
         public static Parcelled of(Intent intent) {
             Parcel parcel = Parcel.obtain();
             parcel.writeTypedObject(intent, 0);
-            return new Parcelled(parcel.marshall());
+            byte[] bytes = parcel.marshall();
+            // Without this use, its finalizer could free it while marshall is reading it.
+            parcel.recycle();
+            return new Parcelled(bytes);
         }
 
         public Intent intent() {
             Parcel parcel = Parcel.obtain();
             parcel.unmarshall(bytes, 0, bytes.length);
             parcel.setDataPosition(0);
-            return parcel.readTypedObject(Intent.CREATOR);
+            Intent intent = parcel.readTypedObject(Intent.CREATOR);
+            parcel.recycle();
+            return intent;
         }
 
         /** The extras by name, each written so that its type shows. */

@@ -28,10 +28,13 @@ final class RemoteBinder extends Binder {
 
     @Override
     public boolean pingBinder() {
+        Parcel data = Parcel.obtain();
         try {
-            return transact(PING_TRANSACTION, Parcel.obtain(), null, 0);
+            return transact(PING_TRANSACTION, data, null, 0);
         } catch (RemoteException e) {
             return false;
+        } finally {
+            data.recycle();
         }
     }
 
