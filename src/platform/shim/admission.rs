@@ -1,4 +1,4 @@
-//! Apps' calls as the shim replays them, and the terms that follow from what it finds.
+//! A replayed call's forms on the wire, and the terms that follow from what the shim finds.
 
 use std::time::Duration;
 

@@ -8,6 +8,7 @@ mod admission;
 mod intent_table;
 mod interface;
 mod isms_name;
+mod replay;
 mod service;
 mod task_thread;
 mod tasks;
@@ -26,14 +27,15 @@ pub use interface::{require_radio, BinderIndex, Binders, IDaemon, IShim, Packet}
 pub use interface::{SERVICE_NAME, VERSION};
 use isms_name::IsmsName;
 pub(crate) use isms_name::ShimWatch;
-use wire::{Message, Replayed, ShimTask};
+use wire::{Message, ShimTask};
 
 use crate::daemon::Handle;
 use crate::dispatch::{Event, Refusal, ResultCode, Task};
 use crate::ids::{MessageId, Sim, Slot, SubscriptionId};
 use crate::service::binder::{Binder, Caller, DeathLink, Error, Parcel, Reader, Result};
-use crate::service::isms::{self, Admitted, Call, CheckedCall, Intents, Method};
-use crate::service::isms::{Permission, Platform, SendCall};
+use crate::service::isms::{
+    Admitted, CheckedCall, Intents, Method, Permission, Platform, SendCall,
+};
 use crate::service::lock;
 
 /// The daemon's view of the phone process, which may not be there.
@@ -129,23 +131,6 @@ impl Shim {
         perform(&self.peer()?, &Packet::new(job, binders)?)
     }
 
-    /// Has the stock SmsController answer a call as if `caller` had made it there.
-    fn replay(&self, caller: Caller, code: u32, data: &Parcel) -> Result<(Replayed, Packet)> {
-        replay(self.peer(), caller, code, data, None)
-    }
-
-    fn admitted_by(&self, (replayed, packet): &(Replayed, Packet)) -> Vec<Admitted> {
-        replayed.sends().iter().map(|message| self.admitted(message, packet)).collect()
-    }
-
-    /// Android has the user pick a SIM only if two cards are there besides the one that is named.
-    /// SmsManager asks before every send, so this spares the phone process a call.
-    fn rules_out_sim_pick(&self, subscription: SubscriptionId) -> bool {
-        let cards = lock(&self.cards);
-        let present = || cards.values().filter(|card| **card != SubscriptionId::INVALID);
-        present().count() <= 2 && present().any(|card| *card == subscription)
-    }
-
     fn queue(&self, task: Task) {
         // The task thread lives as long as this does.
         let _ = self.tasks.send(task);
@@ -172,43 +157,14 @@ fn perform(peer: &Binder, job: &Packet) -> Result<Packet> {
     peer.call::<IShim, _>(IShim::PERFORM, &job.write(Parcel::new()), Packet::read)
 }
 
-fn replay(
-    peer: Result<Binder>,
-    caller: Caller,
-    code: u32,
-    data: &Parcel,
-    hold_as: Option<MessageId>,
-) -> Result<(Replayed, Packet)> {
-    let mut binders = Binders::default();
-    let call = ShimTask::Call(wire::Call::new(caller, code, data, hold_as, &mut binders)?);
-    let answer = peer.and_then(|peer| perform(&peer, &Packet::new(&call, binders)?));
-    // The app's own exceptions are inside the answer. Any other is not the app's to catch.
-    let answer = answer.map_err(|why| Error::Transport(why.to_string()))?;
-    Ok((answer.value()?, answer))
-}
-
 impl Platform for Shim {
     fn admit(&self, caller: Caller, call: SendCall) -> Result<Vec<Admitted>> {
         let answer = self.replay(caller, call.method.code(), &call.to_parcel())?;
-        answer.0.reply().map(|_| self.admitted_by(&answer))
+        answer.replayed.reply().map(|_| self.admitted_by(&answer))
     }
 
     fn admit_and_hold(&self, caller: Caller, call: SendCall) -> Result<CheckedCall> {
-        let (id, peer) = (self.handle.new_message_id(), self.peer());
-        let answer = replay(peer.clone(), caller, call.method.code(), &call.to_parcel(), Some(id));
-        let checked = answer.and_then(|answer| Ok((answer.0.reply_for_app()?, answer)));
-        // The shim may be holding the intents, though its answer did not come back.
-        let (reply, answer) = checked.inspect_err(|_| self.abort(id))?;
-        let admitted = self.admitted_by(&answer);
-        let Some(first) = admitted.first() else {
-            return Ok(CheckedCall { admitted, held: None, reply });
-        };
-        lock(&self.intents).open(id.0, &first.draft.intents);
-        if self.peer().ok() != peer.ok() {
-            // A new shim has attached, perhaps before there was an entry to give it.
-            self.hold(caller, id, &first.draft.intents)?;
-        }
-        Ok(CheckedCall { admitted, held: Some(id), reply })
+        self.replay_send(caller, &call)
     }
 
     fn hold(&self, _: Caller, MessageId(id): MessageId, intents: &Intents) -> Result<()> {
@@ -256,7 +212,11 @@ impl Platform for Shim {
                 // Injecting nothing, in no format, meets Android's own check and has no effect.
                 let mut nothing = Parcel::new();
                 nothing.i32(subscription.0).bytes(Some(&[])).str("").pending_intent(None);
-                return self.replay(caller, Method::Inject.code(), &nothing)?.0.reply().map(drop);
+                return self
+                    .replay(caller, Method::Inject.code(), &nothing)?
+                    .replayed
+                    .reply()
+                    .map(drop);
             }
         };
         // Root has every permission, and may want a dump while the phone process is down.
@@ -281,19 +241,7 @@ impl Platform for Shim {
     }
 
     fn forward(&self, caller: Caller, code: u32, data: &mut Reader<'_>) -> Result<Parcel> {
-        let data = data.rest()?;
-        if code == Method::IsSimPickNeeded.code() {
-            let call = data.read(|data| Call::decode(code, data));
-            if matches!(call, Ok(Call::IsSimPickNeeded(named)) if self.rules_out_sim_pick(named)) {
-                return Ok(Parcel::reply().with(|reply| reply.bool(false)));
-            }
-        }
-        let answer = self.replay(caller, code, &data)?;
-        // A vendor's own method may send.
-        for message in self.admitted_by(&answer) {
-            isms::send(&self.handle, self, caller, message)?;
-        }
-        answer.0.reply_for_app()
+        self.replay_other(caller, code, &data.rest()?)
     }
 }
 

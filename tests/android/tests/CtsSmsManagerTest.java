@@ -178,6 +178,25 @@ public class CtsSmsManagerTest {
     }
 
     @Test
+    public void aTextWithAPackagesTokenGoesToThatAppOnlyUnderItsPrefix() {
+        Token retrieved = new Token();
+        String token =
+                app.call(
+                        () -> sms().createAppSpecificSmsTokenWithPackageInfo(
+                                "First,Second", retrieved.intent()));
+        String stray = uniqueText(1) + " " + token;
+        loop(app, stray, 0);
+        assertComesBack(stray);
+
+        String text = "Second " + stray;
+        loop(app, text, 0);
+        Intent intent = retrieved.next().fillIn().intent();
+        assertEquals(
+                SmsManager.RESULT_STATUS_SUCCESS, intent.getIntExtra(SmsManager.EXTRA_STATUS, -1));
+        assertEquals(text, intent.getStringExtra(SmsManager.EXTRA_SMS_MESSAGE));
+    }
+
+    @Test
     public void sendingWithoutARowNeedsPrivileges() {
         assertRefused(() -> sms().sendTextMessageWithoutPersisting(OWN_NUMBER, null, "No", null, null));
     }

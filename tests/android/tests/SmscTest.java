@@ -3,6 +3,7 @@ import static org.junit.Assert.assertNull;
 
 import android.telephony.SmsMessage;
 import android.telephony.ims.stub.ImsSmsImplBase;
+import java.util.Locale;
 import org.junit.After;
 import org.junit.Test;
 import rig.App;
@@ -16,7 +17,7 @@ import rig.phone.FakeRadio;
 /** Which service centre a part names. The modem knows its own, but an ImsService must be told. */
 public class SmscTest {
     private static final String OTHER = "+15555550001";
-    private static final String OTHER_PDU = "07915155550500f1";
+    private static final String OTHER_PDU = "07915155550500F1";
 
     private final Device device = Device.ismsd();
     private final App messaging = device.app(Identity.MESSAGING);
@@ -37,9 +38,9 @@ public class SmscTest {
     @Test
     public void theImsServiceIsToldTheLatest() {
         connect();
-        assertEquals(FakeRadio.SMSC_PDU, smscOfAText().toUpperCase());
+        assertEquals(FakeRadio.SMSC_PDU, smscOfAText());
         device.run(phone -> phone.radio(0).smsc = OTHER);
-        assertEquals(OTHER_PDU, smscOfAText().toLowerCase());
+        assertEquals(OTHER_PDU, smscOfAText());
     }
 
     @Test
@@ -47,7 +48,7 @@ public class SmscTest {
         connect();
         int before = questions();
         for (Token part : messaging.send(Pdus.FRIEND, "a".repeat(400)).sent()) {
-            assertEquals(FakeRadio.SMSC_PDU, accept(part).toUpperCase());
+            assertEquals(FakeRadio.SMSC_PDU, accept(part));
         }
         assertEquals(before + 1, questions());
     }
@@ -59,7 +60,7 @@ public class SmscTest {
         int sub = Device.SUB_IDS.get(0);
         messaging.run(
                 () -> App.manager(sub).sendTextMessage(Pdus.FRIEND, OTHER, "Hi", sent.intent(), null));
-        assertEquals(OTHER_PDU, accept(sent).toLowerCase());
+        assertEquals(OTHER_PDU, accept(sent));
     }
 
     @Test
@@ -70,14 +71,14 @@ public class SmscTest {
         connect();
         device.accept(stalled, 1);
         Checks.assertSent(first.sent().get(0));
-        assertEquals(FakeRadio.SMSC_PDU, accept(second.sent().get(0)).toUpperCase());
+        assertEquals(FakeRadio.SMSC_PDU, accept(second.sent().get(0)));
     }
 
     @Test
     public void anAnswerInTheFormOfAtIsRead() {
         connect();
         device.run(phone -> phone.radio(0).smsc = "\"" + OTHER + "\",145");
-        assertEquals(OTHER_PDU, smscOfAText().toLowerCase());
+        assertEquals(OTHER_PDU, smscOfAText());
     }
 
     @Test
@@ -107,6 +108,6 @@ public class SmscTest {
         FakeIms.Send send = device.events.next(FakeIms.Send.class, any -> true);
         device.run(phone -> FakeIms.answer(send, ImsSmsImplBase.SEND_STATUS_OK, 1, 0, -1));
         Checks.assertSent(part);
-        return send.smsc();
+        return send.smsc() == null ? null : send.smsc().toUpperCase(Locale.ROOT);
     }
 }

@@ -1,5 +1,6 @@
 package rig.bench;
 
+import static com.android.internal.telephony.gsm.SmsMessage.getSubmitPdu;
 import static rig.CuttlefishModem.OWN_NUMBER;
 
 import android.app.Activity;
@@ -95,7 +96,8 @@ final class Stopwatch {
     static Times receive(PhoneProcess phone, int count, int pauseMillis) throws InterruptedException {
         Times times = new Times(count);
         for (int i = 0; i < count; i++) {
-            byte[] submit = SmsMessage.getSubmitPdu(null, OWN_NUMBER, text(), false).encodedMessage;
+            // The public class would ask `isms` for the format, and those calls would be counted.
+            byte[] submit = getSubmitPdu(null, OWN_NUMBER, text(), false).encodedMessage;
             String hex = HexFormat.of().withUpperCase().formatHex(submit);
             String now = CuttlefishModem.timestamp(Instant.now());
             String pdu = CuttlefishModem.deliveryOf(hex, now).orElseThrow();

@@ -10,10 +10,12 @@ import android.content.pm.PackageInfo;
 import android.content.pm.PackageManager;
 import android.content.pm.ResolveInfo;
 import android.content.pm.ServiceInfo;
+import android.content.pm.Signature;
 import android.os.Process;
 import android.os.UserHandle;
 import android.provider.Telephony.Sms.Intents;
 import android.telephony.TelephonyManager;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -155,10 +157,12 @@ public final class FakePackages extends ApplicationPackageManager {
     }
 
     @Override
+    @SuppressWarnings("deprecation")
     public PackageInfo getPackageInfoAsUser(String name, PackageInfoFlags flags, int user)
             throws NameNotFoundException {
         PackageInfo info = new PackageInfo();
         info.packageName = name;
+        info.signatures = new Signature[] {new Signature(name.getBytes(StandardCharsets.UTF_8))};
         info.applicationInfo = getApplicationInfoAsUser(name, 0, user);
         return info;
     }
