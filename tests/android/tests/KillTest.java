@@ -51,17 +51,18 @@ public class KillTest {
         // Half of a message is in.
         device.receive(Pdus.part(number, 1, 2, "Before, "));
         Checks.assertAcknowledged(device);
-        // Another is acknowledged, but its receiver has not finished.
-        String unfinished = "Unfinished " + number;
-        device.run(phone -> phone.context.receiversStuck = true);
-        device.receive(Pdus.text(unfinished));
-        Checks.assertAcknowledged(device);
-        assertEquals(unfinished, Checks.textOf(device.nextBroadcast().intent()));
         // Of three parts, one is sent, one is with the modem and one waits.
         App.Sending sending = messaging.send(Pdus.FRIEND, "a".repeat(153) + "b".repeat(153) + "c");
         device.accept(device.nextSubmit(), 1);
         Checks.assertSent(sending.sent().get(0));
         assertEquals("b".repeat(153), Pdus.read(device.nextSubmit()).getMessageBody());
+        // Another text is acknowledged, but its receiver has not finished. Tasks go in order, so the
+        // daemon knows by then that the first part's intent was fired, and will not fire it again.
+        String unfinished = "Unfinished " + number;
+        device.run(phone -> phone.context.receiversStuck = true);
+        device.receive(Pdus.text(unfinished));
+        Checks.assertAcknowledged(device);
+        assertEquals(unfinished, Checks.textOf(device.nextBroadcast().intent()));
 
         killAndRestart.run();
         device.awaitDaemonServing();

@@ -162,8 +162,8 @@ public final class FakePackages extends ApplicationPackageManager {
             throws NameNotFoundException {
         PackageInfo info = new PackageInfo();
         info.packageName = name;
-        info.signatures = new Signature[] {new Signature(name.getBytes(StandardCharsets.UTF_8))};
         info.applicationInfo = getApplicationInfoAsUser(name, 0, user);
+        info.signatures = new Signature[] {new Signature(name.getBytes(StandardCharsets.UTF_8))};
         return info;
     }
 
