@@ -140,8 +140,11 @@ impl Tasks {
 
     fn replay(&self, call: Call, binders: Binders) -> Result<Packet> {
         let (hold_as, deaths) = (call.hold_as, self.deaths.load(Ordering::SeqCst));
-        let WithBinders(replayed, binders) = self.java.replay(WithBinders(call, binders))?;
-        if let (Some(id), Some(message)) = (hold_as, replayed.sends().first()) {
+        let WithBinders(mut replayed, binders) = self.java.replay(WithBinders(call, binders))?;
+        if replayed.exception.is_some() {
+            replayed.admitted.clear();
+        }
+        if let (Some(id), Some(message)) = (hold_as, replayed.admitted.first()) {
             let mut table = lock(&self.intents);
             // If the daemon has died meanwhile, the sender's own SmsManager fires the intents.
             if self.deaths.load(Ordering::SeqCst) == deaths {

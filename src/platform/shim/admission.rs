@@ -40,11 +40,6 @@ impl wire::Call {
 }
 
 impl Replayed {
-    /// The messages that are to go. A call that throws sends nothing.
-    pub fn sends(&self) -> &[Admission] {
-        self.exception.map_or(&self.admitted, |_| &[])
-    }
-
     /// What the stock SmsController returned or threw.
     pub(super) fn reply(&self) -> Result<Parcel> {
         if let Some(code) = self.exception {
@@ -73,7 +68,7 @@ impl Admission {
         Intents { sent: intents(&self.sent), delivery: intents(&self.delivery) }
     }
 
-    pub(super) fn admitted(&self, binders: &Binders) -> Admitted {
+    pub(super) fn admitted(self, binders: &Binders) -> Admitted {
         Admitted {
             sim: Sim { slot: Slot(self.slot), subscription: SubscriptionId(self.subscription) },
             terms: self.terms(),
@@ -85,11 +80,11 @@ impl Admission {
                     expect_more: self.expect_more,
                     app_message_id: self.app_message_id,
                 },
-                destination: self.destination.clone(),
-                smsc: self.smsc.clone(),
-                content: self.body.clone().into(),
+                destination: self.destination,
+                smsc: self.smsc,
+                content: self.body.into(),
             },
-            package: self.package.clone(),
+            package: self.package,
         }
     }
 

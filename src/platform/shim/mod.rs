@@ -120,7 +120,7 @@ impl Shim {
         }
     }
 
-    fn admitted(&self, admission: &wire::Admission, packet: &Packet) -> Admitted {
+    fn admitted(&self, admission: wire::Admission, packet: &Packet) -> Admitted {
         let admitted = admission.admitted(&packet.binders);
         // This may be newer than the shim's last word on the slot.
         self.note_card(admitted.sim);
@@ -160,7 +160,7 @@ fn perform(peer: &Binder, job: &Packet) -> Result<Packet> {
 impl Platform for Shim {
     fn admit(&self, caller: Caller, call: SendCall) -> Result<Vec<Admitted>> {
         let answer = self.replay(caller, call.method.code(), &call.to_parcel())?;
-        answer.replayed.reply().map(|_| self.admitted_by(&answer))
+        answer.replayed.reply().map(|_| self.admitted_by(answer))
     }
 
     fn admit_and_hold(&self, caller: Caller, call: SendCall) -> Result<CheckedCall> {

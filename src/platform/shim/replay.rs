@@ -19,8 +19,8 @@ impl Shim {
         replay_on(&self.peer()?, caller, code, data, None)
     }
 
-    pub(super) fn admitted_by(&self, Answer { replayed, packet }: &Answer) -> Vec<Admitted> {
-        replayed.sends().iter().map(|message| self.admitted(message, packet)).collect()
+    pub(super) fn admitted_by(&self, Answer { replayed, packet }: Answer) -> Vec<Admitted> {
+        replayed.admitted.into_iter().map(|message| self.admitted(message, &packet)).collect()
     }
 
     /// Replays a send, and has both processes hold its intents.
@@ -31,7 +31,7 @@ impl Shim {
                 .and_then(|answer| Ok((answer.replayed.reply_for_app()?, answer)))
                 // The shim may be holding the intents, though its answer did not come back.
                 .inspect_err(|_| self.abort(id))?;
-        let admitted = self.admitted_by(&answer);
+        let admitted = self.admitted_by(answer);
         let Some(first) = admitted.first() else {
             return Ok(CheckedCall { admitted, held: None, reply });
         };
@@ -52,11 +52,12 @@ impl Shim {
             }
         }
         let answer = self.replay(caller, code, data)?;
+        let reply = answer.replayed.reply_for_app();
         // A vendor's own method may send.
-        for message in self.admitted_by(&answer) {
+        for message in self.admitted_by(answer) {
             isms::send(&self.handle, self, caller, message)?;
         }
-        answer.replayed.reply_for_app()
+        reply
     }
 
     /// Android has the user pick a SIM only if there are two cards besides the one that is named.

@@ -96,7 +96,7 @@ impl Server {
             ShimEvent::Resume => return self.resume(),
             ShimEvent::Submit { message } => {
                 let sender = Caller { uid: message.uid, ..caller };
-                return isms::send(&shim.handle, &**shim, sender, shim.admitted(&message, packet));
+                return isms::send(&shim.handle, &**shim, sender, shim.admitted(*message, packet));
             }
             ShimEvent::Subscription { slot, subscription } => {
                 shim.note_card(Sim {

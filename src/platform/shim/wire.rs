@@ -154,7 +154,7 @@ pub struct Replayed {
     pub exception: Option<i32>,
     /// That exception's message.
     pub message: Option<String>,
-    /// The sends that passed Android's checks.
+    /// The sends that passed Android's checks. A call that throws has none.
     pub admitted: Vec<Admission>,
 }
 
@@ -228,7 +228,7 @@ pub struct Admission {
 }
 
 /// What a message says: its data if it has any, else its texts.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Body {
     /// The text of each part.
