@@ -7,6 +7,7 @@ import java.time.Instant;
 import java.util.HexFormat;
 import rig.CuttlefishModem;
 import rig.Event.Submit;
+import rig.phone.FakeRadio;
 
 /** What the network sends (TS 23.040), in hex with the SMSC's address in front. */
 final class Pdus {
@@ -14,7 +15,7 @@ final class Pdus {
     static final String MMS_LOCATION = "http://mms.example/1";
     static final HexFormat HEX = HexFormat.of().withUpperCase();
 
-    private static final String SMSC = "07915155550500F0";
+    private static final String SMSC = FakeRadio.SMSC_PDU;
 
     /** The start of the run, in every process. Under an old date a repeat is soon forgotten. */
     private static final String TIME =

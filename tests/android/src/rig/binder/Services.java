@@ -72,14 +72,18 @@ public final class Services extends IServiceManager.Default {
 
     /** The process that serves a name of the machine's, or 0. */
     public static int pidOf(String name) {
+        Parcel data = Parcel.obtain();
+        Parcel reply = Parcel.obtain();
         try {
             int id = Carrier.checkService(name);
-            Parcel reply = Parcel.obtain();
-            return id >= 0 && Carrier.call(id, DEBUG_PID_TRANSACTION, Parcel.obtain(), reply, 0)
+            return id >= 0 && Carrier.call(id, DEBUG_PID_TRANSACTION, data, reply, 0)
                     ? reply.readInt()
                     : 0;
         } catch (RemoteException e) {
             return 0;
+        } finally {
+            data.recycle();
+            reply.recycle();
         }
     }
 
